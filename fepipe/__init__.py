@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     from fepipe.fitting.strain.analysis import fit_strain
     from fepipe.loads.analysis import rainflow
     from fepipe.scans.analysis import profile
-    from fepipe.seams.analysis import hotspot, inspect
     from fepipe.storage import figures, load_result, save
+    from fepipe.structures.analysis import hotspot, inspect
     from fepipe.studies.analysis import study
 
 _HOMES = {
@@ -33,9 +33,9 @@ _HOMES = {
     "fit_paris": "fitting.paris.analysis",
     "fit_sn": "fitting.sn.analysis",
     "fit_strain": "fitting.strain.analysis",
-    "hotspot": "seams.analysis",
+    "hotspot": "structures.analysis",
     "init": "case.examples",
-    "inspect": "seams.analysis",
+    "inspect": "structures.analysis",
     "kt": "beads.analysis",
     "kt_table": "beads.analysis",
     "load_case": "case.reading",

@@ -29,7 +29,7 @@ STORED_KINDS = {
     "kt": ("beads", "BeadResult", "bead_page"),
     "kt table": ("beads", "BeadTableResult", "bead_table_page"),
     "profile": ("scans", "ProfileResult", "scan_page"),
-    "hotspot": ("seams", "HotSpotResult", "hot_spot_page"),
+    "hotspot": ("structures", "HotSpotResult", "hot_spot_page"),
     "rainflow": ("loads", "RainflowResult", "rainflow_page"),
     "study": ("studies", "StudyResult", "study_page"),
     "fit sn": ("fitting.sn", "SnFitResult", "sn_fit_page"),

@@ -89,7 +89,7 @@ def _run(
 
         notes.attachments["stress.vtu"] = partial(field_file, assessment.site.solution)
     if seam := joint.details.get("seam_cases"):
-        from fepipe.seams.cases import cases_csv
+        from fepipe.structures.cases import cases_csv
 
         damages = damages_by_method(assessment.sites)
         notes.attachments["seam.csv"] = partial(cases_csv, seam, damages)

@@ -89,11 +89,11 @@ def _source_chapters(result: RunResult) -> Iterator[Chapter]:
 
         yield from scan_chapters(result.scan)
     if result.seam:
-        from fepipe.seams.page import seam_chapter
+        from fepipe.structures.page import seam_chapter
 
         yield seam_chapter(result.seam)
     if result.seam_cases:
-        from fepipe.seams.page import cases_chapter
+        from fepipe.structures.page import cases_chapter
 
         damages = {method_label(m): each for m, each in damages_by_method(result.sites).items()}
         yield cases_chapter(result.seam_cases, result.site, damages)

@@ -13,7 +13,7 @@ from fepipe.life.methods import Lives
 from fepipe.life.result import SiteResult, Verdict
 from fepipe.loads.result import LoadResult
 from fepipe.scans.result import ProfileResult
-from fepipe.seams.result import HotSpotResult, SeamCases
+from fepipe.structures.result import HotSpotResult, SeamCases
 
 if TYPE_CHECKING:
     from fepipe.fem.solution import Solution

@@ -31,7 +31,7 @@ from fepipe.life.methods import LifeMethods
 from fepipe.life.residual import Residual
 from fepipe.loads.schema import LoadTable
 from fepipe.scans.sites import ProfileGeometry
-from fepipe.seams.sites import ResultGeometry
+from fepipe.structures.sites import ResultGeometry
 
 AnyGeometry: TypeAlias = Annotated[
     ButtGeometry

@@ -20,8 +20,8 @@ from fepipe.life.strain_life.schema import CYCLIC_KEYS, LIFE_KEYS, StrainSetting
 from fepipe.life.stress_life.schema import CurveSettings, MeanStressSettings, UserCurve
 from fepipe.scans.result import ProfileResult
 from fepipe.scans.sites import ProfileGeometry
-from fepipe.seams.sites import ResultGeometry
 from fepipe.stress.hot_spot import RULES
+from fepipe.structures.sites import ResultGeometry
 
 _Reasons: TypeAlias = Iterator[tuple[str, str, str]]
 """A table, those of its keys that have no effect whether they are given or not, and why."""

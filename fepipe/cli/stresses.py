@@ -101,7 +101,7 @@ def inspect(
     as_json: Json = False,
 ) -> None:
     """List the elements, load steps, arrays and node sets of a result file."""
-    from fepipe.seams.page import inspection_page
+    from fepipe.structures.page import inspection_page
 
     show(fepipe.inspect(result), inspection_page, as_json)
 

@@ -116,4 +116,4 @@ def unit_of(field: FieldInfo) -> str:
 
 def shown_unit(unit: str) -> str:
     """Return a unit as it is printed after a number."""
-    return {"1": "", "strain": "", "deg": "°"}.get(unit, unit)
+    return {"1": "", "fraction": "", "strain": "", "deg": "°"}.get(unit, unit)

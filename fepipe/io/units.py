@@ -23,10 +23,11 @@ _UNIT = re.compile(rf"(?:1|{_PRODUCT})(?:[*/](?:{_TERM}|\({_PRODUCT}\)))*")
 _ANGLES = dict.fromkeys(("°", "º", "˚", "deg", "degree", "degrees"), 1.0) | dict.fromkeys(
     ("rad", "radian", "radians"), math.degrees(1.0)
 )
+_FRACTIONS = {"-": 1.0, "1": 1.0, "‰": 1e-3} | dict.fromkeys(("%", "pct", "percent"), 1e-2)
 _STRAINS = (
-    dict.fromkeys(("-", "1", "strain", "mm/mm", "m/m", "in/in"), 1.0)
-    | dict.fromkeys(("%", "pct", "percent"), 1e-2)
-    | dict.fromkeys(("‰", "mm/m", "millistrain"), 1e-3)
+    _FRACTIONS
+    | dict.fromkeys(("strain", "mm/mm", "m/m", "in/in"), 1.0)
+    | dict.fromkeys(("mm/m", "millistrain"), 1e-3)
     | dict.fromkeys(
         ("µm/m", "um/m", "µε", "µe", "ue", "ustrain", "µstrain", "microstrain", "µin/in"), 1e-6
     )
@@ -50,7 +51,7 @@ DURATIONS = {
 }
 """The seconds in each unit of time, by its name in small letters. A year has 365.25 days."""
 _RATE = re.compile(r"(?:1|cycles?)?\s*(?:/|per\s)\s*(\w+)")
-_NAMED = {"deg": _ANGLES, "strain": _STRAINS}
+_NAMED = {"deg": _ANGLES, "fraction": _FRACTIONS, "strain": _STRAINS}
 _WORDS = {("y", "year"): 1.0, ("million", "1"): 1e6}
 
 # In any letter case these mean what a fatigue engineer means: "mpa" is never a millipascal.
@@ -99,12 +100,12 @@ def _for_pint(unit: str) -> str:
 def unit_factor(unit: str, target: str) -> float:
     """What a number in `unit` is multiplied by to be in `target`.
 
-    `target` is a unit such as "mm", "MPa", "N", "s" or "N/mm^1.5", or else "deg" or "strain".
+    `target` is a unit such as "mm", "MPa" or "N/mm^1.5", or else "deg", "fraction" or "strain".
     """
     unit = unit.strip().replace("μ", "µ")
     if unit == target:
         return 1.0
-    wanted = "a plain number" if target == "1" else target
+    wanted = {"1": "a plain number", "fraction": "a fraction"}.get(target, target)
     refusal = InputError(f"'{unit[:_LONGEST_UNIT]}' is not a unit that converts to {wanted}")
     if target == "s" and unit.lower().rstrip(".") in DURATIONS and unit not in ("A", "H", "Ms"):
         return DURATIONS[unit.lower().rstrip(".")]

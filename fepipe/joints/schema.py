@@ -30,7 +30,7 @@ Sides: TypeAlias = Annotated[Literal[1, 2], BeforeValidator(_not_boolean)]
 class SolverSettings(Table):
     """How a section is solved and read. The mesh is chosen for you."""
 
-    tolerance: Annotated[float, Field(gt=0, le=0.1), measured_in("strain")] = 1e-3
+    tolerance: Annotated[float, Field(gt=0, le=0.1), measured_in("fraction")] = 1e-3
     """The relative error of Kt to refine to: 0.001, or "0.1 %". A 3D model is refined to 10 times
     this in Kt, and 5 times in the hot-spot stress."""
     plane: Literal["stress", "strain"] = "stress"

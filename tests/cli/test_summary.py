@@ -23,7 +23,7 @@ def test_a_run_without_a_report_loads_no_figure_and_no_other_page(root, tmp_path
     )
     loaded = set(done.stderr.split())
     assert "fepipe.case.page" in loaded
-    assert not loaded & {"matplotlib", "jinja2", "fepipe.scans.page", "fepipe.seams.page"}
+    assert not loaded & {"matplotlib", "jinja2", "fepipe.scans.page", "fepipe.structures.page"}
     assert not loaded & {"fepipe.cli.fits", "fepipe.cli.welds", "fepipe.cli.stresses"}
     assert not [name for name in loaded if name.startswith("fepipe.") and name.endswith(".figures")]
     order = ["Fatigue assessment", "Warnings", "Input", "Stress at toe", "Assumptions"]

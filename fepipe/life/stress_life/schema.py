@@ -32,7 +32,7 @@ from fepipe.fatigue.treatment import Treatment
 from fepipe.io.toml import read_toml
 from fepipe.stress.critical_distance import AVERAGING_LENGTH
 
-Probability: TypeAlias = Annotated[float, Field(gt=0, lt=1), measured_in("strain")]
+Probability: TypeAlias = Annotated[float, Field(gt=0, lt=1), measured_in("fraction")]
 Cycles: TypeAlias = Annotated[float, Field(ge=10, le=1e15), measured_in("1")]
 Slope: TypeAlias = Annotated[float, Field(ge=0.1, le=100), measured_in("1")]
 Scatter: TypeAlias = Annotated[float, Field(gt=0, le=5), measured_in("1")]

@@ -8,7 +8,7 @@ from fepipe.joints.figures import extrapolation
 from fepipe.report.canvas import Drawing
 from fepipe.report.formatting import figure
 from fepipe.report.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, operating_point, or_gaps
-from fepipe.seams.result import Damages, HotSpotResult, SeamCases
+from fepipe.structures.result import Damages, HotSpotResult, SeamCases
 
 
 @Drawing

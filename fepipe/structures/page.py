@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from fepipe.report.formatting import figure
 from fepipe.report.page import Chapter, Page, PageTable, Plot, answer, plot, records, table
-from fepipe.seams.result import Damages, HotSpotResult, InspectResult, SeamCases, Vector
-from fepipe.seams.schema import HotSpotSettings
 from fepipe.stress.hot_spot import RULES
+from fepipe.structures.result import Damages, HotSpotResult, InspectResult, SeamCases, Vector
+from fepipe.structures.schema import HotSpotSettings
 
 _MOST_POINTS = 12
 _MOST_LISTED = 30
@@ -30,7 +30,7 @@ def _vector(vector: Vector, digits: int) -> str:
 
 
 def _plots(result: HotSpotResult) -> Iterator[Plot]:
-    from fepipe.seams import figures
+    from fepipe.structures import figures
 
     if result.profile or result.readings:
         caption = "The stress normal to the toe on the rule's path, at the worst point."
@@ -79,7 +79,7 @@ def seam_chapter(result: HotSpotResult) -> Chapter:
 
 
 def _case_plots(seam: SeamCases, damages: Damages) -> Iterator[Plot]:
-    from fepipe.seams import figures
+    from fepipe.structures import figures
 
     if seam.points[0].position == seam.points[-1].position:
         return

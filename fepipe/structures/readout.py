@@ -9,13 +9,13 @@ from fepipe.arrays import FloatArray, IntArray
 from fepipe.core.results import Notes
 from fepipe.errors import InputError
 from fepipe.io.results.stress_arrays import StressReading, read_stresses
-from fepipe.seams.placing import PlacedSeam
-from fepipe.seams.schema import HotSpotSettings
-from fepipe.seams.source import NO_LOAD, StressSource
-from fepipe.seams.validity import check_axes, check_free_surface
 from fepipe.stress.field import as_text
 from fepipe.stress.hot_spot import RULES, structural_stress
 from fepipe.stress.seam.path import DNV_ALPHA, ReadOutPaths, dnv_effective, iiw_effective
+from fepipe.structures.placing import PlacedSeam
+from fepipe.structures.schema import HotSpotSettings
+from fepipe.structures.source import NO_LOAD, StressSource
+from fepipe.structures.validity import check_axes, check_free_surface
 
 _ROUND_OFF = 1e-11
 _NO_STRESS = 1e-11

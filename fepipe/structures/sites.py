@@ -11,11 +11,11 @@ from fepipe.core.values import Stress
 from fepipe.errors import InputError, located, under_key
 from fepipe.joints.result import StressResult
 from fepipe.joints.site import Geometry, Joint, JointInputs, Site
-from fepipe.seams.result import HotSpotResult, ToePoint
-from fepipe.seams.schema import HotSpotSettings
+from fepipe.structures.result import HotSpotResult, ToePoint
+from fepipe.structures.schema import HotSpotSettings
 
 if TYPE_CHECKING:
-    from fepipe.seams.source import StressSource
+    from fepipe.structures.source import StressSource
 
 _LARGEST_LOAD = 1e5
 """MPa. Beyond this the file is surely in another unit."""
@@ -121,7 +121,7 @@ def _as_its_own_load(
 def _bending_factor(source: "StressSource", geometry: ResultGeometry) -> float | None:
     """Return the hot-spot factor in bending, which only fepipe's own stress.vtu holds."""
     from fepipe.io.results.stress_arrays import OWN_ARRAYS, array_named
-    from fepipe.seams.analysis import read_seam
+    from fepipe.structures.analysis import read_seam
 
     if not source.is_our_own or source.arrays[0].name != OWN_ARRAYS[0]:
         return None
@@ -156,7 +156,7 @@ def _warn_of_oblique_stress(seam: HotSpotResult, geometry: ResultGeometry, notes
 
 def _under_load_cases(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint:
     """Return every toe point as a site, with its stresses in each unit load case."""
-    from fepipe.seams.cases import read_seam_cases, refuse_other_loads
+    from fepipe.structures.cases import read_seam_cases, refuse_other_loads
 
     refuse_other_loads(dict(geometry))
     try:
@@ -182,8 +182,8 @@ def _under_load_cases(geometry: ResultGeometry, inputs: JointInputs, notes: Note
 
 def _joint(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint:
     """Return the sites of the seam, and the load too where the file supplies it."""
-    from fepipe.seams.analysis import read_seam
-    from fepipe.seams.source import open_source
+    from fepipe.structures.analysis import read_seam
+    from fepipe.structures.source import open_source
 
     own = Notes()
     source = open_source(geometry, own)

@@ -9,13 +9,13 @@ from fepipe.arrays import FloatArray
 from fepipe.core.results import Notes
 from fepipe.errors import InputError
 from fepipe.io.results.deck import survey_deck
-from fepipe.seams.placing import PlacedSeam, place_seam
-from fepipe.seams.readout import StressReader, rule_paths
-from fepipe.seams.records import add_model_notes
-from fepipe.seams.result import CasePoint, Damages, SeamCases
-from fepipe.seams.schema import HotSpotSettings
-from fepipe.seams.source import StressSource, open_source
 from fepipe.stress.hot_spot import RULES, structural_stress
+from fepipe.structures.placing import PlacedSeam, place_seam
+from fepipe.structures.readout import StressReader, rule_paths
+from fepipe.structures.records import add_model_notes
+from fepipe.structures.result import CasePoint, Damages, SeamCases
+from fepipe.structures.schema import HotSpotSettings
+from fepipe.structures.source import StressSource, open_source
 
 _ROUND_OFF = 1e-9
 _NONLINEAR = {"NLGEOM", "PLASTIC", "CONTACTPAIR", "CONTACT", "HYPERELASTIC"}

@@ -8,15 +8,15 @@ import numpy as np
 from fepipe.arrays import FloatArray
 from fepipe.core.results import Attachments, Notes, Step, operand, weighted_sum
 from fepipe.geometry.limits import THICKEST, THINNEST
-from fepipe.seams.placing import PlacedSeam
-from fepipe.seams.readout import GoverningStresses
-from fepipe.seams.result import ReadOutPoint, ToePoint
-from fepipe.seams.schema import HotSpotSettings
-from fepipe.seams.source import StressSource
 from fepipe.stress.field import as_text
 from fepipe.stress.hot_spot import RULES
 from fepipe.stress.seam.meshed import MeshSeam
 from fepipe.stress.seam.path import ReadOutPaths, principal_stresses
+from fepipe.structures.placing import PlacedSeam
+from fepipe.structures.readout import GoverningStresses
+from fepipe.structures.result import ReadOutPoint, ToePoint
+from fepipe.structures.schema import HotSpotSettings
+from fepipe.structures.source import StressSource
 
 _VECTORS = {"toe": "", "direction": "direction_", "normal": "normal_"}
 _LARGEST_PLAUSIBLE_STRESS = 5000.0

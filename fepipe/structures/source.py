@@ -18,8 +18,8 @@ from fepipe.io.results.stress_arrays import (
     without_side,
 )
 from fepipe.io.units import unit_factor
-from fepipe.seams.schema import HotSpotSettings
-from fepipe.seams.validity import check_steps, note_local_axes, step_kind
+from fepipe.structures.schema import HotSpotSettings
+from fepipe.structures.validity import check_steps, note_local_axes, step_kind
 
 NO_LOAD = 0
 

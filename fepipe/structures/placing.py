@@ -14,8 +14,6 @@ from fepipe.io.results import ResultFile
 from fepipe.io.results.deck import deck_node_sets
 from fepipe.io.results.model import rows_of
 from fepipe.io.results.stress_arrays import loaded
-from fepipe.seams.schema import HotSpotSettings
-from fepipe.seams.source import NO_LOAD, StressSource
 from fepipe.stress.field import as_text, length, unit
 from fepipe.stress.hot_spot import RULES
 from fepipe.stress.mesh.field import NodeCloud
@@ -33,6 +31,8 @@ from fepipe.stress.seam.line import (
 from fepipe.stress.seam.meshed import MeshSeam
 from fepipe.stress.seam.path import Seam, coordinate_round_off
 from fepipe.stress.seam.toe_frames import OffSurface, find_toe_frames
+from fepipe.structures.schema import HotSpotSettings
+from fepipe.structures.source import NO_LOAD, StressSource
 
 ModelKind: TypeAlias = Literal["solid", "plane", "shell", "nodes"]
 

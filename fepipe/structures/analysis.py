@@ -15,16 +15,22 @@ from fepipe.io.results import ResultFile, read_result
 from fepipe.io.results.deck import deck_node_sets
 from fepipe.io.results.model import Array
 from fepipe.io.results.stress_arrays import default_array, loaded, stress_arrays
-from fepipe.seams.placing import PlacedSeam, place_seam
-from fepipe.seams.readout import GoverningStresses, StressReader, governing_stresses, rule_paths
-from fepipe.seams.records import (
+from fepipe.stress.hot_spot import DEFAULT_RULE, RULES
+from fepipe.structures.placing import PlacedSeam, place_seam
+from fepipe.structures.readout import (
+    GoverningStresses,
+    StressReader,
+    governing_stresses,
+    rule_paths,
+)
+from fepipe.structures.records import (
     add_model_notes,
     add_stress_notes,
     hot_spot_steps,
     seam_files,
     toe_points,
 )
-from fepipe.seams.result import (
+from fepipe.structures.result import (
     ArrayEntry,
     ComponentRange,
     HotSpotResult,
@@ -33,10 +39,9 @@ from fepipe.seams.result import (
     ReadOutPoint,
     StressProfile,
 )
-from fepipe.seams.schema import HotSpotSettings
-from fepipe.seams.source import StressSource, open_source
-from fepipe.seams.validity import step_kind
-from fepipe.stress.hot_spot import DEFAULT_RULE, RULES
+from fepipe.structures.schema import HotSpotSettings
+from fepipe.structures.source import StressSource, open_source
+from fepipe.structures.validity import step_kind
 
 _PROFILE_POINTS = 21
 _MOST_RANGES = 30
