@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from pydantic.json_schema import SkipJsonSchema
 
 from fepipe.core.descriptions import describe_keys
-from fepipe.notes import Note, Severity
+from fepipe.notes import Note, Rank, Severity
 
 SCHEMA_VERSION = 1
 
@@ -120,8 +120,8 @@ class Notes:
             note = text if isinstance(text, Note) else Note(text)
             self.told.setdefault((note, note.severity), note)
 
-    def warn(self, text: str, code: str | None = None) -> None:
-        self.add(Note(text, "warning", code))
+    def warn(self, text: str, code: str | None = None, rank: Rank = Rank.DOUBTFUL) -> None:
+        self.add(Note(text, "warning", code, rank))
 
     def assume(self, text: str, code: str | None = None) -> None:
         self.add(Note(text, "assumption", code))
@@ -130,13 +130,20 @@ class Notes:
         """Take back the notes with this code, which a later step has made untrue."""
         self.told = {key: note for key, note in self.told.items() if note.code != code}
 
-    def gather(self, severity: Severity, sentence: str, subject: str) -> None:
+    def gather(
+        self,
+        severity: Severity,
+        sentence: str,
+        subject: str,
+        code: str | None = None,
+        rank: Rank = Rank.DOUBTFUL,
+    ) -> None:
         """Say one thing of several subjects once: they are listed where `sentence` has {}."""
         subjects = self.subjects.setdefault((sentence, severity), [])
         if subject not in subjects:
             before = (sentence.replace("{}", listed(subjects)), severity)
             subjects.append(subject)
-            note = Note(sentence.replace("{}", listed(subjects)), severity)
+            note = Note(sentence.replace("{}", listed(subjects)), severity, code, rank)
             notes = [note if key == before else each for key, each in self.told.items()]
             self.told = {(each, each.severity): each for each in (*notes, note)}
 
