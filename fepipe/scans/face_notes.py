@@ -10,6 +10,7 @@ from fepipe.geometry.scan.cutting import ScanCuts
 from fepipe.geometry.scan.section import LevelledSection
 from fepipe.geometry.scan.surroundings import other_bead, wall_radius
 from fepipe.io.scans import Scan
+from fepipe.notes import Rank
 
 _SHORT_PLATE = 0.5
 """In weld widths."""
@@ -25,7 +26,11 @@ def note_file(scan: Scan, name: str, notes: Notes) -> None:
     if scan.missing:
         codes = " or ".join(f"{code:.7g}" for code in scan.codes)
         marked = f" The value {codes} was taken to mark a lost point." if codes else ""
-        notes.warn(f"{scan.missing:,} points of {name} have no reading, and were left out.{marked}")
+        notes.warn(
+            f"{scan.missing:,} points of {name} have no reading, and were left out.{marked}",
+            "scan-points-lost",
+            Rank.DOUBTFUL,
+        )
 
 
 def note_cuts(cuts: ScanCuts, name: str, notes: Notes) -> None:
@@ -49,7 +54,9 @@ def note_metal_side(cuts: ScanCuts, flipped: bool, name: str, notes: Notes) -> N
     if flipped and has_up:
         notes.warn(
             f"The weld in {name} lies below its plates, so the heights were taken to grow into the "
-            "metal. If it is a groove or an outside corner, these results do not apply."
+            "metal. If it is a groove or an outside corner, these results do not apply.",
+            "scan-turned-over",
+            Rank.UNSAFE,
         )
     elif not has_up:
         notes.assume(f"The weld in {name} is a bead or an inside fillet, and not a groove.")
@@ -61,31 +68,41 @@ def note_shape(pilots: Sequence[LevelledSection], name: str, notes: Notes) -> No
     if first.lone_side is not None:
         notes.warn(
             f"{name} holds one plate and stops on the bead: the other half of the weld is taken "
-            "to be its mirror image, with no misalignment."
+            "to be its mirror image, with no misalignment.",
+            "scan-of-half-a-weld",
+            Rank.UNSAFE,
         )
     if any(pilot.cropped for pilot in pilots):
         notes.warn(
             f"Parts of {name} lie apart from the welded plates, as a table or a clamp would, and "
-            "were left out."
+            "were left out.",
+            "scan-parts-left-out",
+            Rank.DOUBTFUL,
         )
     plate = max(pilot.layout.shorter_plate(pilot.points) for pilot in pilots)
     if plate < _SHORT_PLATE * width:
         notes.warn(
             f"{name} covers only {plate:.2g} mm of one plate, too little to show its level and its "
-            f"noise. The factors are less sure than their errors say: scan {width:.0f} mm or more."
+            f"noise. The factors are less sure than their errors say: scan {width:.0f} mm or more.",
+            "scan-plate-short",
+            Rank.DOUBTFUL,
         )
     if 3 * len(beads := [bead for pilot in pilots if (bead := other_bead(pilot))]) > len(pilots):
         height, distance = np.median(beads, axis=0)
         notes.warn(
             f"Something {height:.2g} mm high stands on a plate in {name}, {distance:.0f} mm from "
-            "the weld, and is not assessed. If it is a second weld, crop the scan to each in turn."
+            "the weld, and is not assessed. If it is a second weld, crop the scan to each in turn.",
+            "scan-second-bead",
+            Rank.UNSAFE,
         )
     if first.layout.kind != "butt":
         return
     if (height := float(np.median([each.layout.height for each in pilots]))) > _TALL_BEAD * width:
         notes.warn(
             f"The weld in {name} is solved as one bead, {height:.0f} mm high. If it is an "
-            "attachment with both its fillet welds, crop the scan to each weld in turn."
+            "attachment with both its fillet welds, crop the scan to each weld in turn.",
+            "scan-bead-tall",
+            Rank.DOUBTFUL,
         )
     radius = sorted(wall_radius(pilot) for pilot in pilots)[len(pilots) // 2]
     if first.lone_side is None and radius < math.inf:
@@ -93,5 +110,7 @@ def note_shape(pilots: Sequence[LevelledSection], name: str, notes: Notes) -> No
             f"Both plates in {name} curve across the seam, with a radius of about {radius:.0f} mm. "
             "They are solved as flat, and their curve counts as angular misalignment. If this is "
             "the long seam of a pipe or a vessel, it is none: set misalignment = false, and "
-            "assess the wall's peaking apart."
+            "assess the wall's peaking apart.",
+            "scan-plates-curved",
+            Rank.DOUBTFUL,
         )

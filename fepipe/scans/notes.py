@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fepipe.core.results import Notes, Step
 from fepipe.fatigue.misalignment import kink_bending, offset_bending
-from fepipe.notes import without_numbers
+from fepipe.notes import Rank, without_numbers
 from fepipe.scans.result import ScanSection, SkippedSection, Toe, severity
 from fepipe.scans.section import ScanPlan
 from fepipe.stress.critical_distance import AVERAGING_LENGTH
@@ -73,16 +73,24 @@ def _note_averaged(toes: Sequence[Toe], thickness: float, notes: Notes) -> None:
         f"{AVERAGING_LENGTH:g} mm, down the worst path from the measured contour."
     )
     if missing := sum(toe.kf_averaged is None for toe in toes):
-        notes.warn(f"The plate is too thin for the averaged stress at {missing} toes.")
+        notes.warn(
+            f"The plate is too thin for the averaged stress at {missing} toes.",
+            "scan-too-thin-to-average",
+            Rank.DOUBTFUL,
+        )
     elif thickness < _THIN * AVERAGING_LENGTH:
         notes.warn(
             f"The averaged stress's {AVERAGING_LENGTH:g} mm are {AVERAGING_LENGTH / thickness:.0%} "
-            "of this sheet, so it shows little of the toe and may be too low."
+            "of this sheet, so it shows little of the toe and may be too low.",
+            "scan-of-thin-sheet",
+            Rank.UNSAFE,
         )
     if toes and (error := max(toes, key=severity).kf_averaged_error or 0.0) > _LARGE_ERROR:
         notes.warn(
             f"The scan is so coarse or noisy that the averaged stress at the critical toe is "
-            f"unsure by {100 * error:.0f} %, and a life by three times as much: scan more finely."
+            f"unsure by {100 * error:.0f} %, and a life by three times as much: scan more finely.",
+            "scan-coarse-or-noisy",
+            Rank.DOUBTFUL,
         )
 
 
@@ -112,7 +120,9 @@ def add_scan_notes(
         notes.warn(
             f"The scan cannot resolve the radius of {unresolved} of its {len(toes)} toes. They may "
             "be sharper than the measured contour, so their Kt is a lower bound. The averaged "
-            "stress needs no radius."
+            "stress needs no radius.",
+            "scan-radius-unresolved",
+            Rank.DOUBTFUL,
         )
     _note_averaged(
         [toe for toe in toes if toe.loaded and toe.kt is not None], plan.thickness, notes
@@ -120,19 +130,29 @@ def add_scan_notes(
     if skipped:
         notes.warn(
             f"{len(skipped)} of {len(skipped) + len(sections)} sections could not be measured and "
-            f"are not assessed. {_causes(skipped)}"
+            f"are not assessed. {_causes(skipped)}",
+            "scan-sections-skipped",
+            Rank.UNSAFE,
         )
     if unsolved := [section for section in sections if section.problem]:
         notes.warn(
             f"{len(unsolved)} sections were measured but not solved ({_listed(unsolved)}). "
-            f"In the first, {unsolved[0].problem}."
+            f"In the first, {unsolved[0].problem}.",
+            "scan-sections-unsolved",
+            Rank.UNSAFE,
         )
     if (error := max(toe.kt_error or 0.0 for toe in toes)) > plan.solver.tolerance:
-        notes.warn(f"The mesh's error in Kt is up to {100 * error:.2g} %, over the tolerance.")
+        notes.warn(
+            f"The mesh's error in Kt is up to {100 * error:.2g} %, over the tolerance.",
+            "scan-mesh-over-tolerance",
+            Rank.DOUBTFUL,
+        )
     if (bending := max(section.secondary_bending for section in sections)) > _LARGE_BENDING:
         notes.warn(
             f"Misalignment adds up to {bending:.0%} in bending. Check the span and its ends, and "
-            "that the offset is not a step in thickness."
+            "that the offset is not a step in thickness.",
+            "scan-misalignment-large",
+            Rank.DOUBTFUL,
         )
 
 

@@ -16,7 +16,7 @@ from fepipe.geometry.drawn.corners import shown
 from fepipe.geometry.drawn.section import joining_gap
 from fepipe.geometry.edges import Arc, Edge, Spline, area, corner_turn, polyline
 from fepipe.geometry.outline import HELD, LOAD
-from fepipe.notes import Note
+from fepipe.notes import Note, Rank, warning
 
 _MOST_EDGES = 5000
 """More are left as they are, for the section's own limit to refuse."""
@@ -208,7 +208,7 @@ def _without_frame(
             f"with all that is outside the section. If it is the plate, put its end on a layer "
             f"'{LOAD}'."
         )
-        notes.append(Note(text, "warning"))
+        notes.append(warning(text, "drawing-frame-left-out", Rank.DOUBTFUL))
         return [rim for rim in rims[rims.index(section) :] if section.spans(rim.points)]
     is_doubtful = rims[0].fullness > _NEARLY_FULL and not rims[0].is_loaded
     if is_doubtful and any(rim.has_square_ends(gap) for rim in rims[1:]):
@@ -216,7 +216,7 @@ def _without_frame(
             f"The rectangle from {low} to {high} was taken for the plate, with a square-ended "
             "hole. If it is the drawing's frame, leave it out with layers."
         )
-        notes.append(Note(text, "warning"))
+        notes.append(warning(text, "drawing-frame-taken-for-plate", Rank.DOUBTFUL))
     return rims
 
 
@@ -246,7 +246,7 @@ def tidied(drawn: Sequence[Edge]) -> tuple[list[Edge], list[Note]]:
     if doubled := sorted(set(range(len(edges))) - set(distinct)):
         where = _where(edges[doubled[0]])
         text = f"Lines that are drawn twice, such as that {where}, were taken once."
-        notes.append(Note(text, "warning"))
+        notes.append(warning(text, "drawing-lines-doubled", Rank.MINOR))
     closed = network.closed(distinct)
     rims = network.rims(closed) if closed else []
     section = _framed_section(rims, gap) if rims else None
@@ -264,5 +264,5 @@ def tidied(drawn: Sequence[Edge]) -> tuple[list[Edge], list[Note]]:
             f"Inner lines, such as that {_where(edges[inner[0]])}, were left out, so the parts "
             "that they divide are fully fused. Draw an unfused root as a hole of its own."
         )
-        notes.append(Note(text, "warning"))
+        notes.append(warning(text, "drawing-inner-lines-fused", Rank.UNSAFE))
     return [edges[n] for n in sorted(n for rim in rims for n in rim.members)], notes
