@@ -1,7 +1,8 @@
 """What was released keeps working.
 
-`v1/` holds the interface, the example inputs and the results of the first release, as that release
-wrote them. A number may move only where `moved.toml` gives the reason.
+Each folder holds one release: `v1/` is commit 2eaa2a1, and `v2/` is 188aa90. Its results are as
+that release wrote them. Its interface and its inputs are only those that it added or changed. A
+number may move only where `moved.toml` gives the reason.
 """
 
 import inspect
@@ -10,7 +11,8 @@ import math
 import re
 import shutil
 import tomllib
-from functools import reduce
+from collections import defaultdict
+from functools import cache, reduce
 from operator import getitem
 from pathlib import Path
 
@@ -18,8 +20,9 @@ import pytest
 
 import fepipe
 
-RELEASE = Path(__file__).parent / "v1"
-MOVED = tuple(tomllib.loads((RELEASE.parent / "moved.toml").read_text("utf-8")))
+HERE = Path(__file__).parent
+RELEASES = ["v1", "v2"]
+MOVED = tomllib.loads((HERE / "moved.toml").read_text("utf-8"))
 COMMANDS = {
     "kt": "kt --toe-radius 0.8 --flank-angle 35 --height 2 --thickness 10",
     "kt_table": "kt geometries/kim_beads.csv --thickness 10 --jobs 1",
@@ -33,24 +36,71 @@ COMMANDS = {
     " --thickness 12 --max-force 8000 --ratio 0.1",
     "study_map": "study workflows/kt_map.toml --jobs 1",
     "study_scatter": "study workflows/kim_scatter.toml --jobs 1",
+    "study_table": "study workflows/specimens.toml --jobs 1",
+    "solve": "solve workflows/crane_girder.toml load.scale --between 0.5 3",
 } | {
     f"run_{case.stem}": f"run workflows/{case.name} --no-report"
-    for case in sorted(RELEASE.glob("inputs/workflows/*.toml"))
+    for case in sorted(HERE.glob("*/inputs/workflows/*.toml"))
+}
+STORED = [
+    (release, file.stem)
+    for release in RELEASES
+    for file in sorted((HERE / release).glob("results/*.json"))
+]
+REPORTED_RUNS = {
+    "run_butt_weld_all_methods",
+    "run_scanned_weld",
+    "run_solver_result",
+    "run_gauge_history",
+    "run_load_cases",
+    "run_longitudinal_attachment",
+    "run_bridge_tie",
 }
 PROSE = {"versions", "warnings", "assumptions", "steps", "files"}
 
 
 def released(*kinds):
-    lines = (RELEASE / "interface.txt").read_text("utf-8").splitlines()
-    return {line for line in lines if line.split()[0] in kinds}
+    texts = ((HERE / release / "interface.txt").read_text("utf-8") for release in RELEASES)
+    return {line for text in texts for line in text.splitlines() if line.split()[0] in kinds}
 
 
-def stored(name):
-    return json.loads((RELEASE / f"results/{name}.json").read_text("utf-8"))
+def result_file(release, name):
+    return HERE / release / f"results/{name}.json"
 
 
-def has_reason(path):
-    return path.startswith(MOVED) or re.sub(r"\[\d+\]", "[]", path).startswith(MOVED)
+def stored(release, name):
+    return json.loads(result_file(release, name).read_text("utf-8"))
+
+
+@cache
+def inputs(release):
+    """The release's input files by their paths, with those that it kept from earlier ones."""
+    folders = [HERE / each / "inputs" for each in RELEASES[: RELEASES.index(release) + 1]]
+    return {file.relative_to(folder): file for folder in folders for file in folder.rglob("*.*")}
+
+
+def files_named(text, release, seen=frozenset()):
+    """The release's input files that a command names, and those that they name in turn."""
+    named = {file for file in inputs(release).values() if file.name in text} - seen
+    tables = " ".join(file.read_text("utf-8") for file in named if file.suffix == ".toml")
+    return files_named(tables, release, seen | named) if named else seen
+
+
+def reruns():
+    """Each command with the releases that ran it on the same files, so that it is run once."""
+    together = defaultdict(list)
+    for release, name in STORED:
+        together[name, files_named(COMMANDS[name], release)].append(release)
+    return [
+        pytest.param(name, releases, id="-".join([name, *releases]))
+        for (name, _), releases in together.items()
+    ]
+
+
+def has_reason(release, path):
+    """A correction since a later release is a correction since this one too."""
+    moved = tuple(start for each in RELEASES[RELEASES.index(release) :] for start in MOVED[each])
+    return path.startswith(moved) or re.sub(r"\[\d+\]", "[]", path).startswith(moved)
 
 
 def differences(old, new, path, skip, tolerance=0.0):
@@ -72,9 +122,10 @@ def differences(old, new, path, skip, tolerance=0.0):
 
 
 def test_functions_keep_their_arguments():
-    offered = {f"name {name}" for name in fepipe.__all__}
-    for name in fepipe.__all__:
-        if inspect.isfunction(function := getattr(fepipe, name)):
+    names = [*fepipe.__all__, *(f"fatigue.{name}" for name in fepipe.fatigue.__all__)]
+    offered = {f"name {name}" for name in names}
+    for name in names:
+        if inspect.isfunction(function := reduce(getattr, name.split("."), fepipe)):
             for place, each in enumerate(inspect.signature(function).parameters.values()):
                 offered.add(f"argument {name}({each.name})")
                 if each.kind is each.POSITIONAL_OR_KEYWORD:
@@ -113,32 +164,38 @@ def test_cases_keep_their_keys_and_values():
     assert released("key", "value") - set(lines(schema, "case", frozenset())) == set()
 
 
-@pytest.mark.parametrize("name", COMMANDS)
-def test_a_stored_result_opens_whole(name):
-    read = fepipe.load_result(RELEASE / f"results/{name}.json").model_dump(mode="json")
-    assert list(differences(stored(name), read, name, {"schema_version", "files"})) == []
+@pytest.mark.parametrize(("release", "name"), STORED)
+def test_a_stored_result_opens_whole(release, name):
+    read = fepipe.load_result(result_file(release, name)).model_dump(mode="json")
+    assert list(differences(stored(release, name), read, name, {"schema_version", "files"})) == []
 
 
 @pytest.mark.parametrize(
-    "name",
-    [name for name in COMMANDS if not name.startswith("run_")]
-    + ["run_butt_weld_all_methods", "run_scanned_weld", "run_solver_result", "run_gauge_history"],
+    ("release", "name"),
+    [each for each in STORED if each[1] in REPORTED_RUNS or not each[1].startswith("run_")],
 )
-def test_a_stored_result_of_each_kind_gives_a_report(name, tmp_path):
-    fepipe.save(fepipe.load_result(RELEASE / f"results/{name}.json"), tmp_path)
+def test_a_stored_result_of_each_kind_gives_a_report(release, name, tmp_path):
+    fepipe.save(fepipe.load_result(result_file(release, name)), tmp_path)
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "<svg" in page
     assert "could not be drawn" not in page
 
 
-@pytest.mark.parametrize("name", COMMANDS)
-def test_a_released_command_gives_its_released_result(name, cli, tmp_path):
-    shutil.copytree(RELEASE / "inputs", tmp_path, dirs_exist_ok=True)
+@pytest.mark.parametrize(("name", "releases"), reruns())
+def test_a_released_command_gives_its_released_result(name, releases, cli, tmp_path):
+    for path, file in inputs(releases[0]).items():
+        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, tmp_path / path)
     words = COMMANDS[name].split()
     if name.startswith(("study", "profile")):
         words.append("--no-report")
     done = cli(*words, "--json")
     assert done.status == 0, done.err
     new = json.loads(done.out.replace(f"{tmp_path}/", ""))
-    found = differences(stored(name), new, name, PROSE, 2e-3)
-    assert [at for kind, at in found if kind == "lost" or not has_reason(at)] == []
+    unexplained = [
+        f"{release}: {at}"
+        for release in releases
+        for kind, at in differences(stored(release, name), new, name, PROSE, 2e-3)
+        if kind == "lost" or not has_reason(release, at)
+    ]
+    assert unexplained == []
