@@ -9,6 +9,7 @@ from fepipe.core.results import Notes
 from fepipe.core.values import Table
 from fepipe.fatigue.design_curves import design_curve
 from fepipe.joints.misalignment import Misalignment, MisalignmentResult, uncovered_km
+from fepipe.joints.needs import Need
 from fepipe.joints.result import NotchResult
 from fepipe.joints.schema import NotchSettings
 from fepipe.joints.site import Site
@@ -87,6 +88,8 @@ class LifeMethod:
     """Returns the life at one site, given the method's settings."""
     chapter: Callable[[str, str, Any], "Chapter"]
     """Returns its chapter of the page, given its name, label and result."""
+    needs: frozenset[Need] = frozenset()
+    """What it takes from a joint. Geometries, studies and pages go by this, not by its name."""
     locality: int | None = None
     """A run describes the site that governs the most local method; None for one that never does."""
     choose_sites: Callable[[list[Context]], list[Context]] = list

@@ -9,6 +9,7 @@ from pydantic import SerializerFunctionWrapHandler, model_serializer
 from fepipe.core.results import Record
 from fepipe.core.values import Table
 from fepipe.fatigue.design_curves import design_curve
+from fepipe.joints.needs import Need
 from fepipe.life.context import LifeMethod
 from fepipe.life.crack_growth.result import CrackLife, TotalLife
 from fepipe.life.crack_growth.schema import CrackSettings, TotalSettings
@@ -62,6 +63,10 @@ class LifeMethods(Table):
 
     def present(self) -> dict[str, Table]:
         return {method: settings for method, settings in self if settings is not None}
+
+    def needs(self) -> frozenset[Need]:
+        """All that the case's methods take from a joint."""
+        return frozenset().union(*(life_method(name).needs for name in self.present()))
 
     def metal(self) -> str | None:
         """The metal that the design curves are for, if any is named. Aluminium is the weaker."""

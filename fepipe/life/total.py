@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fepipe.core.results import Step
 from fepipe.errors import InputError, under_key
+from fepipe.joints.needs import Need
 from fepipe.life.context import Context, LifeMethod
 from fepipe.life.crack_growth.analysis import assess_crack_growth
 from fepipe.life.crack_growth.page import total_life_chapter
@@ -72,4 +73,5 @@ TOTAL = LifeMethod(
     assess=_assess,
     chapter=total_life_chapter,
     locality=40,
+    needs=frozenset({Need.KF, Need.FIELD}),
 )

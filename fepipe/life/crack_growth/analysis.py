@@ -20,6 +20,7 @@ from fepipe.fatigue.crack.growth import (
 )
 from fepipe.fatigue.crack.laws import SHALLOW_FLAW, Bs7910, Paris, Tabular, effective_ratio
 from fepipe.fatigue.crack.shapes import Crack, ResidualIntensity
+from fepipe.joints.needs import Need
 from fepipe.life.context import Context, LifeMethod
 from fepipe.life.crack_growth.law import read_law
 from fepipe.life.crack_growth.loading import (
@@ -376,4 +377,5 @@ CRACK = LifeMethod(
     assess=assess_crack_growth,
     chapter=crack_growth_chapter,
     locality=30,
+    needs=frozenset({Need.FIELD}),
 )

@@ -12,6 +12,7 @@ from fepipe.arrays import FloatArray
 from fepipe.core.results import Notes
 from fepipe.fatigue.strain.cyclic import Loops, local_stress, loop_path
 from fepipe.fatigue.strain.models import DamageModel, loop_damage, relaxed_life
+from fepipe.joints.needs import Need
 from fepipe.life.context import Context, LifeMethod
 from fepipe.life.residual import note_stages
 from fepipe.life.strain_life.loading import NotchLoading, notch_loading
@@ -326,4 +327,5 @@ STRAIN = LifeMethod(
     assess=assess_strain_life,
     chapter=strain_life_chapter,
     locality=50,
+    needs=frozenset({Need.KF}),
 )

@@ -4,6 +4,7 @@ from statistics import NormalDist
 
 from fepipe.core.results import Step
 from fepipe.errors import InputError, under_key
+from fepipe.joints.needs import Need
 from fepipe.joints.worst_path import path_factors
 from fepipe.life.context import Context, LifeMethod
 from fepipe.life.stress_life.analysis import assess_on_curve
@@ -129,4 +130,5 @@ AVERAGED_STRESS = LifeMethod(
     assess=_assess,
     chapter=stress_life_chapter,
     locality=70,
+    needs=frozenset({Need.FIELD, Need.MISALIGNMENT}),
 )

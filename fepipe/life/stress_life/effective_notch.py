@@ -8,6 +8,7 @@ from fepipe.core.results import Notes, Step
 from fepipe.errors import InputError
 from fepipe.fatigue.design_curves import design_curve, design_curves
 from fepipe.fatigue.notch_factor import MIN_KW, mild_notch_factor
+from fepipe.joints.needs import Need
 from fepipe.joints.site import Site, on_both_faces
 from fepipe.life.context import Context, LifeMethod
 from fepipe.life.stress_life.analysis import life_with_shear
@@ -182,4 +183,5 @@ EFFECTIVE_NOTCH = LifeMethod(
     assess=_assess,
     chapter=stress_life_chapter,
     choose_sites=_sites_to_round,
+    needs=frozenset({Need.ROUNDING, Need.MISALIGNMENT}),
 )

@@ -1,6 +1,7 @@
 """`[life.nominal]` and `[life.hot_spot]`: the nominal or hot-spot stress on an S-N curve."""
 
 from fepipe.errors import InputError
+from fepipe.joints.needs import Need
 from fepipe.life.context import Context, LifeMethod
 from fepipe.life.stress_life.analysis import assess_on_curve
 from fepipe.life.stress_life.page import stress_life_chapter
@@ -57,6 +58,7 @@ NOMINAL = LifeMethod(
     assess=_assess_nominal,
     chapter=stress_life_chapter,
     locality=10,
+    needs=frozenset({Need.NOMINAL}),
 )
 
 
@@ -67,5 +69,6 @@ HOT_SPOT = LifeMethod(
     assess=_assess_hot_spot,
     chapter=stress_life_chapter,
     locality=20,
+    needs=frozenset({Need.MISALIGNMENT}),
     choose_sites=_toes,
 )

@@ -9,6 +9,7 @@ from fepipe.errors import InputError
 from fepipe.fatigue.mean_stress import MeanStressRule
 from fepipe.fatigue.resistance import EquivalentStress, NotchedResistance
 from fepipe.fatigue.sn_curve import FRACTURE_OVER_TENSILE, SnCurve, slope_from_one_cycle
+from fepipe.joints.needs import Need
 from fepipe.joints.notch_factor import missing_input
 from fepipe.life.context import Context, LifeMethod
 from fepipe.life.steps import formula_step
@@ -172,4 +173,5 @@ NOTCH = LifeMethod(
     assess=_assess,
     chapter=stress_life_chapter,
     locality=60,
+    needs=frozenset({Need.KF}),
 )
