@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Literal
 
 from fepipe.case.schema import case_schema
-from fepipe.core.results import Result
+from fepipe.core.results import Notes, Result
 from fepipe.io.atomic import write_files
+from fepipe.notes import Rank
 
 _FOLDERS = ("workflows", "geometries")
 _SCHEMA = "case.schema.json"
@@ -44,5 +45,9 @@ def init(folder: str | PathLike[str]) -> InitResult:
     ]
     new = [name for name in examples if name not in existing]
     write_files({target / name: examples[name] for name in new})
-    warnings = [f"{name} differs from the example, and was left as it is." for name in kept]
-    return InitResult(folder=str(target), files=new, kept=kept, warnings=warnings)
+    notes = Notes()
+    for name in kept:
+        notes.warn(
+            f"{name} differs from the example, and was left as it is.", "example-kept", Rank.MINOR
+        )
+    return InitResult(folder=str(target), files=new, kept=kept, **notes.as_fields())

@@ -17,6 +17,7 @@ from fepipe.errors import InputError, under_key
 from fepipe.joints.site import Joint
 from fepipe.life.analysis import assess_joint
 from fepipe.life.result import Verdict
+from fepipe.notes import Rank, warning
 from fepipe.report.formatting import figure
 
 _REACH = 10.0
@@ -31,9 +32,11 @@ _SOLID_TOLERANCE = 1e-3
 _JUMP = 2e-3
 """A solved utilisation this far under 1 is at a jump, and not mere noise from the mesh."""
 _THICKNESS = "geometry.thickness"
-_STRESS_IS_HELD = (
+_STRESS_IS_HELD = warning(
     "The nominal stress stays the same as the thickness changes. To keep the force the same "
-    'instead, set solve.hold = "force".'
+    'instead, set solve.hold = "force".',
+    "stress-is-held",
+    Rank.DOUBTFUL,
 )
 
 
@@ -192,7 +195,11 @@ def _unsolved(search: _Search, unit: str) -> str:
 def _note_jump(solved: Solved, notes: Notes) -> None:
     if solved.verdict and (utilisation := solved.verdict.utilisation or 0.0) < 1 - _JUMP:
         at = f"{solved.key} = {figure(solved.rounded, solved.unit)}"
-        notes.warn(f"The utilisation jumps past 1 at {at}, where it is {utilisation:.3f}.")
+        notes.warn(
+            f"The utilisation jumps past 1 at {at}, where it is {utilisation:.3f}.",
+            "utilisation-jumps",
+            Rank.MINOR,
+        )
 
 
 def _note_solution(solved: Solved, own: Notes, notes: Notes) -> None:
@@ -200,9 +207,9 @@ def _note_solution(solved: Solved, own: Notes, notes: Notes) -> None:
     _note_jump(solved, notes)
     at = f"{solved.key} = {figure(solved.rounded, solved.unit)}"
     known = {note.code for note in notes.warnings}
-    for warning in own.warnings:
-        if warning.code not in known:
-            notes.warn(f"At {at}: {warning}")
+    for note in own.warnings:
+        if note.code not in known:
+            notes.warn(f"At {at}: {note}", note.code, note.rank)
 
 
 def solve_for(
@@ -220,7 +227,7 @@ def solve_for(
     if table.hold == "force":
         _check_force(case, key, has_bending)
     elif key.name == _THICKNESS:
-        notes.warn(_STRESS_IS_HELD)
+        notes.add(_STRESS_IS_HELD)
     search = _Search(case, key, joint, table.hold == "force", progress)
     start = low if own is None else min(max(own, low), high)
     bracket = _bracket(search, start, low, high)
@@ -231,7 +238,7 @@ def solve_for(
         raise InputError(f"no value from {span} is possible ({cause}){hint}", key="solve.between")
     fields: dict[str, Any] = {}
     if bracket is None:
-        notes.warn(_unsolved(search, unit))
+        notes.warn(_unsolved(search, unit), "no-value-just-passes", Rank.DOUBTFUL)
     else:
         with under_key("solve.between"):
             value = _just_passing(search, *bracket)
@@ -258,6 +265,6 @@ def at_solved_value(case: Case, solved: Solved) -> tuple[Case, Notes]:
     if len(changes) > 1:  # the force is held
         changes["load.scale"] *= solved.changes[solved.key] / solved.rounded
     elif solved.key == _THICKNESS:
-        notes.warn(_STRESS_IS_HELD)
+        notes.add(_STRESS_IS_HELD)
     _note_jump(solved, notes)
     return varied_case(case, changes), notes

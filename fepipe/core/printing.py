@@ -23,7 +23,8 @@ _ANSWERS = {
     "fit paris": "constant exponent scatter upper_constant points",
 }
 """By command, the keys that answer it. Any other result prints as a record does."""
-_COMMON = ("schema_version", "command", "title", "warnings", "assumptions", "versions", "inputs")
+_COMMON = ("schema_version", "command", "title", "versions", "inputs")
+_NOTES = ("warnings", "warning_kinds", "assumptions")
 
 
 def _brief(value: Any) -> str:
@@ -118,7 +119,7 @@ def result_text(result: Any) -> str:
     if result.command == "study":
         entries += _study_entries(result)
     title = f": {shorten(result.title, 80)}" if result.title else ""
-    lines = [type(result).__name__ + title, *_lines(entries or _entries(result, _COMMON))]
+    lines = [type(result).__name__ + title, *_lines(entries or _entries(result, _COMMON + _NOTES))]
     if result.warnings:
         first = shorten(result.warnings[0], 160, placeholder=" …")
         lines.append(f"  Warning 1 of {len(result.warnings)}: {first}")

@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
+from itertools import zip_longest
 from platform import python_version
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic.json_schema import SkipJsonSchema
 
 from fepipe.core.descriptions import describe_keys
-from fepipe.notes import Note, Rank, Severity
+from fepipe.notes import Note, Rank, Severity, warning, without_numbers
 
 SCHEMA_VERSION = 1
 
@@ -53,6 +54,16 @@ class Step(Record):
     """The right-hand side with the numbers put in: "1 + (1.8127 − 1)/(1 + 0.31177/1.69)"."""
 
 
+class WarningKind(Record):
+    """What one warning is about, and what it could cost."""
+
+    code: str
+    """The same for all warnings of one kind, whatever their wording."""
+    rank: Literal["unsafe", "doubtful", "minor"]
+    """The result could be on the unsafe side, could be wrong either way, or errs on the safe side
+    or lacks a detail."""
+
+
 def _version(package: str) -> str:
     """An installed package's version. `metadata.version` would parse its whole README too."""
     text = metadata.distribution(package).read_text("METADATA") or ""
@@ -74,6 +85,9 @@ class Result(Record):
     """Which command made it; each kind of result narrows this to its own name."""
     title: str = ""
     warnings: list[str] = []
+    """From the highest rank down."""
+    warning_kinds: list[WarningKind] = []
+    """The code and the rank of each warning, in the same order."""
     assumptions: list[str] = []
     versions: dict[str, str] = Field(default_factory=lambda: dict(_versions()))
     files: list[str] = []
@@ -98,6 +112,13 @@ class Result(Record):
     def json_parts(self) -> Iterator[str]:
         """Yield the same document in pieces, for a result that is too long to hold as one text."""
         yield self.to_json()
+
+
+def _stored_warnings(result: Result) -> Iterator[Note]:
+    """A result's warnings with their codes and ranks. The first releases stored neither."""
+    for text, kind in zip_longest(result.warnings, result.warning_kinds[: len(result.warnings)]):
+        code, rank = (kind.code, kind.rank) if kind else (without_numbers(text), "doubtful")
+        yield warning(text, code, Rank[rank.upper()])
 
 
 def listed(names: list[str]) -> str:
@@ -150,7 +171,7 @@ class Notes:
     def include(self, other: "Notes | Result") -> None:
         """Take over all that a part of the calculation has to say, and its files."""
         self.add(*other.assumptions)
-        self.add(*(t if isinstance(t, Note) else Note(t, "warning") for t in other.warnings))
+        self.add(*(other.warnings if isinstance(other, Notes) else _stored_warnings(other)))
         self.attachments |= other.attachments
 
     @property
@@ -162,9 +183,12 @@ class Notes:
         return [note for note in self.told.values() if note.severity == "assumption"]
 
     def as_fields(self) -> dict[str, Any]:
-        """Return the keys `warnings`, `assumptions` and `attachments` of a `Result`."""
+        """Return the keys of a `Result` that hold its notes and its attachments."""
+        ranked = sorted(self.warnings, key=lambda note: -note.rank)
+        kinds = ({"code": note.code, "rank": note.rank.name.lower()} for note in ranked)
         return {
-            "warnings": list(map(str, self.warnings)),
+            "warnings": list(map(str, ranked)),
+            "warning_kinds": list(map(WarningKind.model_validate, kinds)),
             "assumptions": list(map(str, self.assumptions)),
             "attachments": self.attachments,
         }

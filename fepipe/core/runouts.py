@@ -22,6 +22,7 @@ from fepipe.io.tables.vocabulary import (
     says_yes,
     words_of,
 )
+from fepipe.notes import Rank
 
 _CYCLES = Column("cycles")
 _NAMES_A_SERIES = re.compile(
@@ -123,7 +124,11 @@ def marked_runouts(
                     f"{data.path}: {header.text} may mark failures or run-outs: add headings, with"
                     " 'failed' or 'runout' over it"
                 )
-            notes.warn(f"If '{header.text:.40}' marks run-outs, head it 'runout' or 'failed'.")
+            notes.warn(
+                f"If '{header.text:.40}' marks run-outs, head it 'runout' or 'failed'.",
+                "possible-runout-column",
+                Rank.DOUBTFUL,
+            )
     return None
 
 
@@ -171,7 +176,9 @@ def query_marks(
             notes.warn(
                 f"{data.path.name}, row {row}: the test with the mark '{mark:.40}' under"
                 f" '{header.text:.40}' counts as a failure. If it ran out, write 'runout' in a"
-                " column headed 'status'."
+                " column headed 'status'.",
+                "possible-runout-mark",
+                Rank.DOUBTFUL,
             )
 
 
@@ -184,12 +191,16 @@ def stopped_tests(cycles: FloatArray, notes: Notes) -> BoolArray:
     elif at_end.sum() == 1:
         notes.warn(
             f"The test with exactly {longest:g} cycles counts as a failure: mark it, or set"
-            " runout_cycles, if it ran out."
+            " runout_cycles, if it ran out.",
+            "possible-runout",
+            Rank.DOUBTFUL,
         )
     else:
         notes.warn(
             f"The {at_end.sum()} tests with exactly {longest:g} cycles are taken as run-outs: set"
-            " runout_cycles to confirm that, or to 0 if they failed."
+            " runout_cycles to confirm that, or to 0 if they failed.",
+            "runouts-inferred",
+            Rank.UNSAFE,
         )
         return np.asarray(at_end)
     return np.zeros(len(cycles), bool)

@@ -34,6 +34,7 @@ from fepipe.io.tables.memory import open_source, origin_of
 from fepipe.io.units import unit_factor
 from fepipe.life.crack_growth.law import RATE_COLUMNS, holds_rates, read_rates
 from fepipe.life.crack_growth.schema import INTENSITY, RATE
+from fepipe.notes import Rank
 
 _MOST_DRAWN = 1000
 _MOST_LIFE_CHECKS = 200
@@ -163,7 +164,9 @@ def _note_fit(ranges: FloatArray, rates: FloatArray, line: ParisLine, notes: Not
     if np.abs(bend).max() > _CURVATURE_TOLERANCE and bend.std() > 1.5 * (residuals - bend).std():
         notes.warn(
             f"The rates leave the line steadily, by up to {10 ** np.abs(bend).max():.2g} times. "
-            "Fit the straight part with --least-range and --greatest-range, or use a tabular law."
+            "Fit the straight part with --least-range and --greatest-range, or use a tabular law.",
+            "growth-rates-curved",
+            Rank.DOUBTFUL,
         )
 
 
@@ -176,7 +179,9 @@ def _note_lives(fits: list[SpecimenFit], settings: ParisFitSettings, notes: Note
             advice = " The polynomial leaves out three readings at each end; the secant keeps them."
         notes.warn(
             f"Over each whole record the law gives {100 * usual:.0f} % of the measured cycles."
-            + advice
+            + advice,
+            "law-misses-lives",
+            Rank.DOUBTFUL,
         )
 
 

@@ -24,6 +24,7 @@ from fepipe.life.crack_growth.section import (
     DepthRange,
 )
 from fepipe.life.residual import ResidualStress, read_profile
+from fepipe.notes import Rank
 
 _MOST_SPECIMENS = 2000
 SPECIMEN = Column(
@@ -249,7 +250,11 @@ def reduce_to_rates(
         raise InputError(f"no specimen has the {least} readings that the {method} needs{advice}")
     if short:
         names = ", ".join(short[:10]) + (", …" if len(short) > 10 else "")
-        notes.warn(f"Specimens with fewer than {least} readings are left out: {names}{advice}.")
+        notes.warn(
+            f"Specimens with fewer than {least} readings are left out: {names}{advice}.",
+            "too-few-readings",
+            Rank.DOUBTFUL,
+        )
     kept = [record for record in records if len(record.cycles) >= least]
     found = [rates_of(record.cycles, record.lengths) for record in kept]
     lengths = [
@@ -268,6 +273,8 @@ def reduce_to_rates(
     if lost := ends[-1] - sum(len(specimen.rates) for specimen in specimens):
         notes.warn(
             f"{lost} of {ends[-1]} points show no growth, or a crack that never opens, and are "
-            "left out. That biases the rates upward."
+            "left out. That biases the rates upward.",
+            "points-without-growth",
+            Rank.MINOR,
         )
     return specimens

@@ -30,6 +30,7 @@ from fepipe.io.table_format import TableFormat
 from fepipe.io.tables import TableFile
 from fepipe.io.tables.memory import open_source, origin_of
 from fepipe.life.stress_life.schema import UserCurve
+from fepipe.notes import Rank
 
 CURVE, CHARACTERISTIC = "curve.toml", "characteristic.toml"
 _MOST_DRAWN = 2000
@@ -86,13 +87,19 @@ def _attach_curves(fit: SnFitResult, notes: Notes) -> None:
     if fit.quantity not in ("stress range", "stress"):
         hint = ": set ratio to convert it" if fit.quantity == "maximum stress" else ""
         notes.warn(
-            f"There is no {CURVE}, as a case needs stress ranges, not a {fit.quantity}{hint}."
+            f"There is no {CURVE}, as a case needs stress ranges, not a {fit.quantity}{hint}.",
+            "curve-needs-ranges",
+            Rank.MINOR,
         )
         return
     try:
         files = _curve_files(fit)
     except InputError as error:
-        notes.warn(f"There is no {CURVE}, as a case would refuse this curve: {error}.")
+        notes.warn(
+            f"There is no {CURVE}, as a case would refuse this curve: {error}.",
+            "curve-refused",
+            Rank.MINOR,
+        )
         return
     notes.attachments |= {name: partial(bytes, content) for name, content in files.items()}
     if fit.fatigue_limit:
@@ -152,20 +159,34 @@ def _note_fit(fit: SnFitResult, notes: Notes) -> None:
     """Note the assumptions of the fit, and warn where the tests support it poorly."""
     notes.assume("Life is log-normal with equal scatter at all levels; run-outs are censored data.")
     if fit.scatter_corrected is None:
-        notes.warn("The failures lie exactly on the line: there is no scatter to give limits.")
+        notes.warn(
+            "The failures lie exactly on the line: there is no scatter to give limits.",
+            "no-scatter",
+            Rank.UNSAFE,
+        )
     elif fit.failures < _FEW_FAILURES:
-        notes.warn(f"With {fit.failures} failures the scatter is uncertain: see its limits.")
+        notes.warn(
+            f"With {fit.failures} failures the scatter is uncertain: see its limits.",
+            "few-failures",
+            Rank.DOUBTFUL,
+        )
     if fit.characteristic:
         of_slope = "" if fit.slope_is_fixed else ", and takes the fitted slope as known"
         notes.assume(f"The IIW characteristic value uses the failures alone{of_slope}.")
     if fit.runouts and fit.scatter_corrected:
         notes.assume("With run-outs the confidence limits are approximate.")
     if fit.slope_interval and (fit.slope_interval[0] or 0.0) <= 0:
-        notes.warn("The tests do not determine the slope: fix it (3 is usual for welds).")
+        notes.warn(
+            "The tests do not determine the slope: fix it (3 is usual for welds).",
+            "slope-undetermined",
+            Rank.DOUBTFUL,
+        )
     if fit.linearity and fit.linearity.statistic > fit.linearity.critical and not fit.fatigue_limit:
         notes.warn(
             f"ASTM E739's test rejects a straight line (F = {fit.linearity.statistic:.3g}, over"
-            f' {fit.linearity.critical:.3g}): try the model "fatigue-limit".'
+            f' {fit.linearity.critical:.3g}): try the model "fatigue-limit".',
+            "line-rejected",
+            Rank.DOUBTFUL,
         )
     lives = [test.cycles for test in fit.tests]
     if not min(lives) <= REFERENCE_CYCLES <= max(lives):

@@ -26,6 +26,7 @@ from fepipe.fitting.sn.result import (
     SnFitResult,
 )
 from fepipe.fitting.sn.schema import Options
+from fepipe.notes import Rank
 
 _LOG_REFERENCE = math.log10(REFERENCE_CYCLES)
 
@@ -140,10 +141,16 @@ def fatigue_limit(series: Series, options: Options, notes: Notes) -> FatigueLimi
     if fit.unresolved:
         notes.warn(
             f"The tests do not determine the {' or the '.join(fit.unresolved)} of the fatigue-limit"
-            " model: its estimate is at the edge of the search."
+            " model: its estimate is at the edge of the search.",
+            "fatigue-limit-unresolved",
+            Rank.DOUBTFUL,
         )
     if limits[0] is None:
-        notes.warn("The tests do not show a fatigue limit: its lower confidence limit is zero.")
+        notes.warn(
+            "The tests do not show a fatigue limit: its lower confidence limit is zero.",
+            "no-fatigue-limit",
+            Rank.UNSAFE,
+        )
     notes.assume(
         "Each specimen has its own log-normal fatigue limit (Pascual and Meeker, 1999); its"
         " confidence limits are from the profile likelihood."

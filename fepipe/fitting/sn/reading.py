@@ -15,6 +15,7 @@ from fepipe.io.tables import Column, Header, TableData, TableFile, vocabulary
 from fepipe.io.tables.headers import name_key
 from fepipe.io.tables.titles import load_units, stated_ratio
 from fepipe.loads.quantity import UNITS, Quantity, measure_in
+from fepipe.notes import Rank
 
 CYCLES = Column("cycles", (*vocabulary.CYCLES, *vocabulary.LIFE, "cycle"), required=False)
 _LIFE = replace(CYCLES, synonyms=(*CYCLES.synonyms, *vocabulary.REVERSALS))
@@ -184,7 +185,11 @@ def _runouts(
     if unused := [f"'{h.text:.40}'" for h in others if h != column and h.label]:
         notes.assume(f"All rows are one series; columns not used: {', '.join(unused[:20])}.")
     if 0 < runouts.sum() < len(data) and np.median(cycles[runouts]) < np.median(cycles[~runouts]):
-        notes.warn("The run-outs are shorter than the failures: are the marks the right way round?")
+        notes.warn(
+            "The run-outs are shorter than the failures: are the marks the right way round?",
+            "runouts-shorter-than-failures",
+            Rank.DOUBTFUL,
+        )
     return runouts
 
 
@@ -205,7 +210,9 @@ def _at_ratio(data: TableData, options: Options, notes: Notes) -> tuple[BoolArra
         return every, float(np.median(ratios))
     notes.warn(
         f"Tests at ratios from {ratios.min():g} to {ratios.max():g} are pooled with no mean-stress"
-        " correction: set ratio to fit those at one."
+        " correction: set ratio to fit those at one.",
+        "ratios-pooled",
+        Rank.DOUBTFUL,
     )
     return every, None
 
@@ -217,15 +224,23 @@ def _levels(
     levels, stated = data["level"], _stated_as(header)
     if words := _unknown_words(header):
         notes.warn(
-            f"'{words}' in the heading '{header.text:.60}' is not understood, and changed nothing."
+            f"'{words}' in the heading '{header.text:.60}' is not understood, and changed nothing.",
+            "heading-not-understood",
+            Rank.DOUBTFUL,
         )
     kind = options.stress_is or stated
     if stated and kind != stated:
-        notes.warn(f"'{header.text:.40}' is read as a {kind}, against its heading.")
+        notes.warn(
+            f"'{header.text:.40}' is read as a {kind}, against its heading.",
+            "heading-overruled",
+            Rank.DOUBTFUL,
+        )
     if kind is None:
         notes.warn(
             f"'{header.text:.40}' is fitted as given: whether it is a range or an amplitude was not"
-            " stated (set stress_is)."
+            " stated (set stress_is).",
+            "range-or-amplitude-unstated",
+            Rank.DOUBTFUL,
         )
         return levels, quantity
     ratios = data.numbers.get("ratio", options.ratio)
@@ -285,7 +300,11 @@ def read_tests(file: TableFile, options: Options, notes: Notes) -> SnTestData:
         data.refuse(wrong, f"the {what} must be above 0, and under 1e15")
     words = stated_ratio([found.level.text, *file.preamble])
     if words and ratio is None and not found.ratio:
-        notes.warn(f"{file.path.name} mentions '{words}', which is not applied: set ratio.")
+        notes.warn(
+            f"{file.path.name} mentions '{words}', which is not applied: set ratio.",
+            "ratio-not-applied",
+            Rank.DOUBTFUL,
+        )
     counts = data["count"] if "count" in data else np.ones(len(data))
     if found.specimens:
         wrong = (counts < 0) | (counts % 1 != 0) | (counts.cumsum() > _MOST_TESTS)

@@ -20,6 +20,7 @@ from fepipe.fitting.strain.series import fit_series
 from fepipe.fitting.strain.specimens import CycleLog, read_logs, reduce_specimen, table_tests
 from fepipe.io.in_memory import MemoryTable, TableSource, memory_table
 from fepipe.io.tables import csv_bytes
+from fepipe.notes import Rank
 
 _Test = TypeVar("_Test", bound=StrainTest)
 
@@ -70,7 +71,7 @@ def _check_modulus(test: StrainTest, modulus: float, notes: Notes) -> None:
     if share > limit:
         raise InputError(cause)
     if not least < share < most:
-        notes.warn(f"{test.name}: {cause}.")
+        notes.warn(f"{test.name}: {cause}.", "modulus-disagrees", Rank.DOUBTFUL)
 
 
 def _with_derived_values(
@@ -247,12 +248,18 @@ def _fit_each_temperature(
         if len(usable) >= LEAST_TESTS:
             series.append(fit_series(usable, temperature, least, notes))
         for test in (test for test in group if test not in usable and len(group) > 1):
-            notes.warn(f"{test.name}: its file gives no strain, so it is left out of the fit.")
+            notes.warn(
+                f"{test.name}: its file gives no strain, so it is left out of the fit.",
+                "test-without-strain",
+                Rank.DOUBTFUL,
+            )
         if len(usable) < LEAST_TESTS:
             at = "" if temperature is None else f" at {temperature:g} °C"
             notes.warn(
                 f"Constants need {LEAST_TESTS} tests or more with a known strain; "
-                f"there {'is' if len(usable) == 1 else 'are'} {len(usable)}{at}."
+                f"there {'is' if len(usable) == 1 else 'are'} {len(usable)}{at}.",
+                "too-few-tests",
+                Rank.MINOR,
             )
     if series:
         notes.assume(

@@ -25,6 +25,7 @@ from fepipe.fitting.strain.result import FittedPower, RankedModel, StrainSeries,
 from fepipe.life.strain_life.properties import cyclic_keys, life_keys, line_keys
 from fepipe.life.strain_life.result import DamageCurve, StressStrainPath
 from fepipe.life.strain_life.steps import PARAMETERS, Parameter
+from fepipe.notes import Rank
 
 _SMALL_MEAN = 0.1
 """A mean of less than this share of the amplitude counts as fully reversed."""
@@ -71,7 +72,9 @@ class _IsothermalTests:
         try:
             yield
         except InputError as error:
-            self.notes.warn(f"{self.label}{what} is not fitted: {error}.")
+            self.notes.warn(
+                f"{self.label}{what} is not fitted: {error}.", "line-not-fitted", Rank.MINOR
+            )
 
     def power(self, what: str, values: FloatArray, chosen: BoolArray) -> PowerFit | None:
         """The power law of `values` against reversals in the chosen tests, or None."""
@@ -105,18 +108,24 @@ def _half_life_loops(tests: _IsothermalTests, modulus: float, cyclic: CyclicCurv
     if np.isfinite(ratios).any() and abs(np.nanmedian(ratios) - 1) > _MASING_TOLERANCE:
         tests.notes.warn(
             f"{tests.label}The measured loops have {np.nanmedian(ratios):.2f} times the area of "
-            "Masing loops. A case computes Masing loops, so its energy models will be biased."
+            "Masing loops. A case computes Masing loops, so its energy models will be biased.",
+            "loops-not-masing",
+            Rank.DOUBTFUL,
         )
     mean = first_known(tests["mean_stress"], np.where(tests.reversed, 0.0, np.nan))
     if np.isnan(mean).any():
         tests.notes.warn(
             f"{tests.label}Tests with a mean strain but no mean stress are left out of the damage "
-            "lines and the ranking."
+            "lines and the ranking.",
+            "mean-stress-unknown",
+            Rank.MINOR,
         )
     if not (np.abs(mean) > _SMALL_MEAN * stress).any():
         tests.notes.warn(
             f"{tests.label}No test has a mean stress, so the ranking cannot show which model "
-            "allows for one."
+            "allows for one.",
+            "no-mean-stress-tests",
+            Rank.DOUBTFUL,
         )
     energy = first_known(measured, masing)
     strain, ones = tests["strain_amplitude"], np.ones(len(stress))
@@ -213,7 +222,9 @@ def _life_curve(
     if elastic.power.exponent <= plastic.power.exponent:
         tests.notes.warn(
             f"{tests.label}The exponent b is not nearer zero than c, so the elastic and plastic "
-            "lines are not combined into a strain-life curve."
+            "lines are not combined into a strain-life curve.",
+            "strain-life-exponents-crossed",
+            Rank.DOUBTFUL,
         )
         return None
     return StrainLifeCurve(elastic.power, plastic.power)
@@ -286,7 +297,9 @@ def fit_series(
     ]
     if modulus is None:
         notes.warn(
-            f"{label}Without stresses only the plastic line is fitted: too little for a case."
+            f"{label}Without stresses only the plastic line is fitted: too little for a case.",
+            "plastic-line-only",
+            Rank.MINOR,
         )
     else:
         fields |= _with_stresses(tests, modulus, plastic)
@@ -307,7 +320,9 @@ def _warn_of_outliers(found: StrainSeries, label: str, notes: Notes) -> None:
     worst = max(log_errors, key=log_errors.__getitem__)
     notes.warn(
         f"{label}Even the best model misses the life of {worst} by a "
-        f"factor of {best.worst_factor:.3g}: check that test."
+        f"factor of {best.worst_factor:.3g}: check that test.",
+        "outlying-test",
+        Rank.DOUBTFUL,
     )
 
 

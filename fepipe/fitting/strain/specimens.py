@@ -18,6 +18,7 @@ from fepipe.fitting.strain.result import FittedRelaxation, PeakCurve, Specimen, 
 from fepipe.fitting.strain.schema import StrainFitOptions
 from fepipe.io.tables.headers import name_key
 from fepipe.life.strain_life.result import StressStrainPath
+from fepipe.notes import Rank
 
 _LABELLED_CYCLE = re.compile(r"(?i)cycle\W{0,3}(\d{1,12})|^\D*(\d{1,12})\D*$")
 _KIND_IN_NAME = re.compile(r"(?i)[\W_]*(?:loops?|peaks?)")
@@ -174,19 +175,25 @@ def _end_of_test(log: CycleLog, options: StrainFitOptions, notes: Notes) -> dict
         if log.cycles[after] - before > max(1, 0.05 * drop.cycles):
             notes.warn(
                 f"{log.name}: the load drops somewhere between the logged cycles {before:.0f} and "
-                f"{log.cycles[after]:.0f}; the life is interpolated."
+                f"{log.cycles[after]:.0f}; the life is interpolated.",
+                "load-drop-interpolated",
+                Rank.DOUBTFUL,
             )
         if drop.cycles < last / 1.5:
             notes.warn(
                 f"{log.name}: the load has dropped by cycle {drop.cycles:.0f}, but the test ran to "
-                f"{last:.0f}. If that is softening or relaxation, use --drop-from half-life."
+                f"{last:.0f}. If that is softening or relaxation, use --drop-from half-life.",
+                "early-load-drop",
+                Rank.DOUBTFUL,
             )
         return {"cycles": drop.cycles, "ended_by": "load drop", "drop_stress": drop.threshold}
     runout = last >= (options.runout or np.inf)
     if not runout:
         notes.warn(
             f"{log.name}: the peak never stays below {drop.threshold:.4g} MPa, so the last logged "
-            f"cycle, {last:.0f}, is taken as fracture. The true life may be longer."
+            f"cycle, {last:.0f}, is taken as fracture. The true life may be longer.",
+            "no-load-drop",
+            Rank.MINOR,
         )
     ended_by = "run-out" if runout else "end of record"
     return {"cycles": last, "ended_by": ended_by, "runout": runout, "drop_stress": drop.threshold}
@@ -198,7 +205,9 @@ def _half_life(log: CycleLog, life: float, notes: Notes) -> dict[str, Any]:
     if abs(log.cycles[at] - life / 2) > max(1, 0.2 * life):
         notes.warn(
             f"{log.name}: the logged cycle nearest to half the life is {log.cycles[at]:.0f} "
-            f"of {life:.0f}."
+            f"of {life:.0f}.",
+            "half-life-cycle-not-logged",
+            Rank.DOUBTFUL,
         )
     state: dict[str, Any] = {
         "half_life_cycle": log.cycles[at],
@@ -335,7 +344,9 @@ def table_tests(
     if (~runouts & np.isin(cycles, [1e6, 2e6, 5e6, 1e7])).any():
         notes.warn(
             f"{source.data.path.name}: a life is a round number, but not marked as a run-out; "
-            "--runout CYCLES marks such tests."
+            "--runout CYCLES marks such tests.",
+            "possible-runout",
+            Rank.DOUBTFUL,
         )
     return [
         StrainTest(
