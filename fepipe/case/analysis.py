@@ -13,6 +13,7 @@ from fepipe.case.unused import note_unused_keys
 from fepipe.core.checking import checked
 from fepipe.core.results import Notes
 from fepipe.errors import InputError, located
+from fepipe.joints.section_toe import SectionToe
 from fepipe.life.analysis import assess_joint
 from fepipe.life.result import damages_by_method
 
@@ -84,10 +85,9 @@ def _run(
 
         has_bending = assessment.loading is not None and assessment.loading.has_bending
         solved = solve_for(loaded, loaded.solve, joint, has_bending, notes, progress)
-    if assessment.site.solution is not None:
-        from fepipe.joints.analysis import field_file
-
-        notes.attachments["stress.vtu"] = partial(field_file, assessment.site.solution)
+    field = assessment.site.field
+    if field and field.stress_file:
+        notes.attachments["stress.vtu"] = field.stress_file
     if seam := joint.details.get("seam_cases"):
         from fepipe.structures.cases import cases_csv
 
@@ -105,7 +105,7 @@ def _run(
         solved=solved,
         life=assessment.life,
         sites=assessment.sites,
-        solution=assessment.site.solution,
+        solution=field.solution if isinstance(field, SectionToe) else None,
         **joint.details,
         **notes.as_fields(),
     )

@@ -6,19 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from fepipe.arrays import FloatArray, padded
+from fepipe.arrays import FloatArray
 from fepipe.core.material import Material
 from fepipe.core.results import Notes, Step, operand, weighted_sum
 from fepipe.errors import InputError
 from fepipe.fem.settings import LOADS, FemSettings
-from fepipe.fem.solution import Solution, whole_section
+from fepipe.fem.solution import Solution
 from fepipe.fem.solve import solve, uniform_kt
 from fepipe.geometry.edges import Arc, Point, polyline
 from fepipe.geometry.outline import SYMMETRY_Y, Notch, Outline, unfolded
-from fepipe.io.vtu import vtk_components, vtu_bytes
 from fepipe.joints.result import MeshTrial, Reading, StressPath, StressResult
 from fepipe.joints.schema import SolverSettings
+from fepipe.joints.section_toe import SectionToe
 from fepipe.joints.site import Site
+from fepipe.notes import Rank
 from fepipe.stress.field import across_section, along_surface, graded_distances
 from fepipe.stress.hot_spot import RULES, HotSpot, hot_spot
 
@@ -137,7 +138,11 @@ def _read_notch(
             )
             fields |= {"toe": notch.toe} | hot_spot_fields(tension, bending, rule, steps)
         except InputError as error:
-            notes.warn(f"There is no hot-spot stress at {notch.name} by the rule {rule}: {error}.")
+            notes.warn(
+                f"There is no hot-spot stress at {notch.name} by the rule {rule}: {error}.",
+                "no-hot-spot-stress",
+                Rank.DOUBTFUL,
+            )
     if paths:
         fields |= _plot_fields(solution, notch, notes)
     return StressResult(toe_radius=notch.radius, steps=steps, **fields)
@@ -199,7 +204,9 @@ def solved_sites(
         notes.warn(
             f"The mesh did not reach the tolerance of {100 * solver.tolerance:.2g} %: the "
             f"estimated error is {100 * solution.error:.2g} % with {solution.trials[-1].elements} "
-            "elements."
+            "elements.",
+            "mesh-not-converged",
+            Rank.DOUBTFUL,
         )
     sites = []
     for notch in outline.notches:
@@ -212,21 +219,8 @@ def solved_sites(
                 stress,
                 notch.depth,
                 two_faced=outline.has_edge(SYMMETRY_Y),
-                solution=solution,
-                notch=notch,
+                field=SectionToe(solution, notch, solver.hot_spot_rule),
                 flank_angle=_flank_angle(outline, notch),
             )
         )
     return tuple(sites)
-
-
-def field_file(solution: Solution) -> bytes:
-    """The content of stress.vtu: the whole section's field, per unit nominal stress."""
-    whole = whole_section(solution)
-    arrays = {
-        "stress": vtk_components(whole.stress["tension"]),
-        "stress_bending": vtk_components(whole.stress["bending"]),
-        "largest_principal": whole.largest_principal,
-        "displacement": padded(whole.displacement),
-    }
-    return vtu_bytes(whole.points, "triangle6", whole.triangles, arrays)

@@ -16,6 +16,7 @@ from fepipe.joints.schema import Sides, ToeRadius
 from fepipe.joints.shapes import WeldGeometry
 from fepipe.joints.site import Joint, JointInputs, warn_of_free_bending
 from fepipe.joints.throat import Throat, cover_fillet, two_fillets
+from fepipe.notes import Rank
 
 
 class _CoveredGeometry(WeldGeometry):
@@ -83,7 +84,9 @@ class DoubleLapGeometry(_CoveredGeometry):
         if (ratio := self.thickness / (2 * self.cover_thickness)) > 1:
             notes.warn(
                 f"The covers carry {ratio:.3g} times the main plate's nominal stress, and may "
-                "crack first: check them on that stress too."
+                "crack first: check them on that stress too.",
+                "covers-more-stressed",
+                Rank.UNSAFE,
             )
 
 
@@ -127,7 +130,8 @@ class GirthWeldGeometry(WeldGeometry):
         notes.warn(
             "Misalignment usually governs the life of a girth weld, and this pipe is solved as "
             "aligned: give its offset or km under [misalignment].",
-            code=NOT_GIVEN,
+            NOT_GIVEN,
+            Rank.UNSAFE,
         )
 
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:

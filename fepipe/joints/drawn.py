@@ -28,6 +28,7 @@ from fepipe.geometry.outline import FIXED, HELD, LOAD, SUPPORT, Notch, Outline, 
 from fepipe.io.outlines.mesh_rim import read_mesh_rim
 from fepipe.io.units import unit_factor
 from fepipe.joints.site import Geometry, Joint, JointInputs, Rounding, Site
+from fepipe.notes import Rank
 
 _LARGEST_FILE = 50
 """The largest file that is read, MB."""
@@ -253,7 +254,9 @@ def _note_ends(outline: Outline, notes: Notes) -> None:
         notes.warn(
             f"The ends are eccentric by {abs(offset):.3g} mm. Both are pinned at their centroids, "
             f"{abs(span):.4g} mm apart, so the lengths drawn on each side of the joint share out "
-            "the moment: draw them as they are in the structure."
+            "the moment: draw them as they are in the structure.",
+            "eccentric-ends",
+            Rank.DOUBTFUL,
         )
     ends = [edge for edge in outline.edges if edge.name in (LOAD, SUPPORT, FIXED)]
     for notch in outline.notches:
@@ -261,7 +264,9 @@ def _note_ends(outline: Outline, notes: Notes) -> None:
         if end_distance < _MIN_END_DISTANCE * outline.thickness:
             notes.warn(
                 f"The {notch.name} is only {end_distance:.3g} mm from a loaded or held end, "
-                "which disturbs its stress; draw three thicknesses of plate beyond it."
+                "which disturbs its stress; draw three thicknesses of plate beyond it.",
+                "notch-near-end",
+                Rank.DOUBTFUL,
             )
 
 
@@ -281,7 +286,9 @@ def _outline(geometry: OutlineGeometry, radius: float | None, notes: Notes) -> O
     if sharp:
         notes.warn(
             f"The sharp re-entrant corners at {sharp} are not assessed: they have no Kt, and no "
-            "plate runs beside them for a hot-spot stress."
+            "plate runs beside them for a hot-spot stress.",
+            "corner-not-assessed",
+            Rank.UNSAFE,
         )
     _note_ends(outline, notes)
     if geometry.thickness is not None:
@@ -290,7 +297,9 @@ def _outline(geometry: OutlineGeometry, radius: float | None, notes: Notes) -> O
             if notch.toe and abs(notch.depth / geometry.thickness - 1) > 0.02:
                 notes.warn(
                     f"The metal under the {notch.name} is {notch.depth:.4g} mm deep, but "
-                    f"geometry.thickness = {geometry.thickness:g} mm is used."
+                    f"geometry.thickness = {geometry.thickness:g} mm is used.",
+                    "thickness-differs",
+                    Rank.DOUBTFUL,
                 )
         outline = replace(outline, notches=tuple(notches))
     return outline if outline.notches else replace(outline, notches=(_plain_surface(outline),))
@@ -333,7 +342,10 @@ def _sites(
         if not notch.edges:
             notes.warn(
                 f"The {notch.name} has no Kt: the stress at a sharp re-entrant corner is "
-                "unbounded. Use its hot-spot stress or [life.effective_notch], or give it a radius."
+                "unbounded. Use its hot-spot stress or [life.effective_notch], or give it a "
+                "radius.",
+                "sharp-notch",
+                Rank.DOUBTFUL,
             )
     sites = solved_sites(
         outline, inputs.solver, inputs.material, notes, paths=reference_radius is None

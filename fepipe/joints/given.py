@@ -11,6 +11,7 @@ from fepipe.errors import InputError
 from fepipe.joints.result import StressResult
 from fepipe.joints.schema import ToeRadius
 from fepipe.joints.site import Geometry, Joint, JointInputs, Site
+from fepipe.notes import Rank
 
 _LABELS = {
     "kt": "Kt in tension",
@@ -88,7 +89,9 @@ def ready_for_bending(site: Site, notes: Notes) -> Site:
     for key in borrowed:
         notes.warn(
             f"The load has a bending part, and geometry.{key} is not given: the factor in tension "
-            "stands in for it, though the true one may be higher."
+            "stands in for it, though the true one may be higher.",
+            "bending-factor-borrowed",
+            Rank.UNSAFE,
         )
     return replace(site, stress=site.stress.model_copy(update=borrowed))
 

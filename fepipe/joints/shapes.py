@@ -19,6 +19,7 @@ from fepipe.joints.given import plain_site
 from fepipe.joints.schema import Sides, SolverSettings, ToeRadius
 from fepipe.joints.site import Geometry, Joint, JointInputs, Rounding, Site, Strip
 from fepipe.joints.throat import Throat, two_fillets
+from fepipe.notes import Rank
 
 
 def _solved(outline: Outline, inputs: JointInputs, notes: Notes, **fields: Any) -> tuple[Site, ...]:
@@ -245,8 +246,8 @@ class PlateGeometry(Geometry):
         try:
             (solved,) = _solved(plate_outline(self.width), inputs, notes)
         except MesherMissing as error:
-            notes.warn(f"No stress field is written: {error}")
+            notes.warn(f"No stress field is written: {error}", "no-stress-field", Rank.MINOR)
             return Joint((site,))
         drawn = {key: getattr(solved.stress, key) for key in ("toe", "section", "surface", "depth")}
         stress = site.stress.model_copy(update=drawn)
-        return Joint((replace(site, stress=stress, solution=solved.solution, notch=solved.notch),))
+        return Joint((replace(site, stress=stress, field=solved.field),))

@@ -3,24 +3,18 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
-import numpy as np
-
-from fepipe.arrays import FloatArray
 from fepipe.core.material import Material
 from fepipe.core.results import Notes
 from fepipe.core.values import Table
 from fepipe.errors import InputError
-from fepipe.geometry.outline import Notch
 from fepipe.joints.result import StressResult
 from fepipe.joints.schema import NotchSettings, SolverSettings
 from fepipe.joints.throat import Throat
-from fepipe.stress.critical_distance import CriticalDistanceMethod, PathFactors
-from fepipe.stress.field import across_section
-
-if TYPE_CHECKING:
-    from fepipe.fem.solution import Solution
+from fepipe.joints.toe_field import ToeField
+from fepipe.notes import Rank
+from fepipe.stress.critical_distance import PathFactors
 
 
 @dataclass(frozen=True)
@@ -72,10 +66,8 @@ class Site:
     """Whether the same notch stands on the other face too."""
     secondary_bending: float = 0.0
     """Bending stress at this site per unit membrane stress, from misalignment: km − 1."""
-    solution: "Solution | None" = None
-    """The solved section, where there is one."""
-    notch: Notch | None = None
-    """This site in `solution.outline`."""
+    field: ToeField | None = None
+    """The stresses round this site, where they were solved or read."""
     joint_type: str = "given"
     """The kind of geometry, by which design curves choose their rules."""
     strip: Strip | None = None
@@ -86,12 +78,6 @@ class Site:
     """None where the geometry cannot be solved again with another radius."""
     borrows_bending: bool = False
     """Whether a factor in tension may stand in for one in bending that was not given."""
-    read_path: Callable[[float, CriticalDistanceMethod], PathFactors] | None = None
-    """Reads the point or line method to a depth in mm, in place of a plane `solution`."""
-    read_depth: Callable[[FloatArray], FloatArray] | None = None
-    """Likewise the crack-opening stress at depths under the toe, in tension and in bending."""
-    width: float | None = None
-    """The plate's width along the toe, where the model has one."""
     bending_warning: str | None = None
     """What to warn of if the load has a bending part."""
     scanned: ScannedToe | None = None
@@ -125,9 +111,7 @@ class Site:
     @property
     def solved_depth(self) -> float | None:
         """How far under the notch the stress is solved, if it is."""
-        if self.solution and self.notch:
-            return self.notch.depth
-        return self.thickness if self.read_depth else None
+        return self.field.depth if self.field else None
 
     def with_plate_thickness(self, thickness: float) -> "Site":
         """The same site, with the thickness that a code's rules are to take."""
@@ -135,22 +119,10 @@ class Site:
             return replace(self, strip=replace(self.strip, thickness=thickness))
         return replace(self, thickness=thickness)
 
-    def opening_stress(self, depths: FloatArray) -> FloatArray:
-        """The solved crack-opening stress at depths under the notch, in tension and in bending."""
-        if depths[-1] > (far := self.solved_depth or 0.0):
-            raise InputError(f"{depths[-1]:g} mm is past the section's far side, {far:g} mm in")
-        if self.read_depth:
-            return self.read_depth(depths)
-        assert self.solution is not None
-        assert self.notch is not None
-        root, inward = np.array([*self.notch.root, 0.0]), np.array([*self.notch.inward, 0.0])
-        fields = (self.solution.fields[load] for load in ("tension", "bending"))
-        return np.array([across_section(each, root, inward, depths) for each in fields])
-
     @property
     def is_root(self) -> bool:
         """Whether this is a weld's root, by its name or as a notch that is no toe."""
-        is_inner = self.notch is not None and self.notch.toe is None and self.strip is None
+        is_inner = self.field is not None and not self.field.is_toe and self.strip is None
         return is_inner or self.name.lower().startswith("root")
 
     @property
@@ -213,7 +185,9 @@ def warn_of_free_bending(part: str, notes: Notes) -> None:
     notes.warn(
         f"The plate is solved as free to bend under its one {part}, as a test specimen is, and "
         "that relieves the toe. If a web holds it straight, as in a girder's flange, these lives "
-        "are too long: compare with sides = 2, which stays straight."
+        "are too long: compare with sides = 2, which stays straight.",
+        "plate-free-to-bend",
+        Rank.UNSAFE,
     )
 
 

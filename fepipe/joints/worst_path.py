@@ -47,16 +47,24 @@ def path_factors(
     The defaults give the averaged stress of a weld. Misalignment is not included. It is an
     `InputError` if the site has no stress field, or too little metal.
     """
-    if site.read_path is not None:
-        return site.read_path(depth, method)
-    solution, notch = site.solution, site.notch
-    if solution is None or notch is None:
+    if site.field is None or site.field.depth is None:
         raise InputError(f"the {method} method reads a solved section, and this geometry has none")
-    if depth > notch.depth:
+    if depth > site.field.depth:
         raise InputError(
-            f"a path {depth:g} mm deep leaves the metal, which is {notch.depth:.4g} mm deep at "
-            f"'{site.name}'"
+            f"a path {depth:g} mm deep leaves the metal, which is {site.field.depth:.4g} mm deep "
+            f"at '{site.name}'"
         )
+    return site.field.worst_path(depth, method, with_bending)
+
+
+def section_path(
+    solution: "Solution",
+    notch: Notch,
+    depth: float,
+    method: CriticalDistanceMethod,
+    with_bending: bool,
+) -> PathFactors:
+    """Return the reading on the worst path at a notch of a plane section."""
     known = _READINGS.setdefault(solution.fields["tension"], {})
     if (reading := (notch, depth, method, with_bending)) not in known:
         known[reading] = _read(solution, *reading)

@@ -18,6 +18,7 @@ from fepipe.fatigue.cycles import joined
 from fepipe.fatigue.overloads import AT_ONCE, Stages, stages_of_blocks, stages_of_history
 from fepipe.fatigue.relaxation import TESTED_SHARE, RelaxationLaw
 from fepipe.loads.loading import Loading
+from fepipe.notes import Rank
 
 MOST_RESIDUAL = 1e4
 """The largest magnitude accepted, MPa. A larger one is a mistake of units."""
@@ -169,14 +170,17 @@ def _warn_of_untested(
         notes.warn(
             f"The residual stress is above {tested:.4g} MPa, or {TESTED_SHARE:g} of the yield "
             "strength, so Han's relaxation is outside its tests. The most that any initial stress "
-            "from that level up would leave is counted."
+            "from that level up would leave is counted.",
+            "relaxation-outside-tests",
+            Rank.DOUBTFUL,
         )
     worst = np.maximum(law.worst_initial(stress_max), 0.0)
     if ((worst < np.minimum(initial, tested)) & ((worst > 0) | (not law.clipped))).any():
         notes.warn(
             "The applied stress is near or past yield, where Han's relaxation leaves less of a "
             "greater residual stress: a smaller one than that given may give a shorter life.",
-            code=LESS_IS_WORSE,
+            LESS_IS_WORSE,
+            Rank.UNSAFE,
         )
 
 
@@ -195,12 +199,16 @@ def first_cycle(
     if np.max(np.abs(initial)) > law.yield_strength:
         notes.warn(
             f"The residual stress has a magnitude of {np.max(np.abs(initial)):.4g} MPa, past "
-            f"the yield strength of {law.yield_strength:.4g} MPa."
+            f"the yield strength of {law.yield_strength:.4g} MPa.",
+            "residual-stress-past-yield",
+            Rank.DOUBTFUL,
         )
     _warn_of_untested(law, initial, stress_max, notes)
     if np.min(np.add(initial, stress_min)) < -law.yield_strength:
         notes.warn(
             "The residual plus the minimum applied stress exceeds yield in compression. That "
-            "leaves a more tensile residual stress, which the relaxation model cannot show."
+            "leaves a more tensile residual stress, which the relaxation model cannot show.",
+            "compressive-yield",
+            Rank.UNSAFE,
         )
     return law.first_cycle(initial, stress_max, stress_min)

@@ -10,6 +10,7 @@ from fepipe.joints.notch_factor import notch_factor
 from fepipe.joints.result import StressResult
 from fepipe.joints.schema import NotchSettings
 from fepipe.joints.site import Geometry, Joint, JointInputs, Rounding, ScannedToe, Site
+from fepipe.notes import Rank
 from fepipe.scans.result import ScanSection, Toe, toe_name
 from fepipe.scans.schema import ScanSettings
 from fepipe.stress.critical_distance import PathFactors
@@ -119,7 +120,7 @@ def _sites(analysis: "ScanAnalysis", inputs: JointInputs, notes: Notes) -> Itera
             f"every sharper hollow filled to a radius of {radius:g} mm."
         )
         new = site_of(each, radius, notes)
-        return (replace(site, stress=new.stress, solution=new.solution, notch=new.notch),)
+        return (replace(site, stress=new.stress, field=new.field),)
 
     sections = analysis.result.sections
     toes = tuple(filter(None, (_scanned(each, toe) for each in sections for toe in each.toes)))
@@ -144,7 +145,9 @@ def _warn_of_radius(inputs: JointInputs, sections: list[ScanSection], notes: Not
         notes.warn(
             f"life.{method} needs the toe radius, which is unresolved at {unresolved} of "
             f"{len(toes)} loaded toes. It takes the filtered contour's radius and Kt there, so the "
-            "life may be too long. life.averaged_stress needs no radius."
+            "life may be too long. life.averaged_stress needs no radius.",
+            "life-on-unresolved-radius",
+            Rank.UNSAFE,
         )
 
 
@@ -165,5 +168,9 @@ class ProfileGeometry(ScanSettings, Geometry):
             )
         _warn_of_radius(inputs, analysis.result.sections, notes)
         if inputs.solver.uniform_size is not None:
-            notes.warn("solver.uniform_size does not apply to a scan, and was not used.")
+            notes.warn(
+                "solver.uniform_size does not apply to a scan, and was not used.",
+                "uniform-size-unused",
+                Rank.MINOR,
+            )
         return Joint(tuple(_sites(analysis, inputs, notes)), details={"scan": analysis.result})

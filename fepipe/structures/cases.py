@@ -15,7 +15,7 @@ from fepipe.structures.readout import StressReader, rule_paths
 from fepipe.structures.records import add_model_notes
 from fepipe.structures.result import CasePoint, Damages, SeamCases
 from fepipe.structures.schema import HotSpotSettings
-from fepipe.structures.source import StressSource, open_source
+from fepipe.structures.source import StressSource
 
 _ROUND_OFF = 1e-9
 _NONLINEAR = {"NLGEOM", "PLASTIC", "CONTACTPAIR", "CONTACT", "HYPERELASTIC"}
@@ -61,9 +61,10 @@ def _warn_of_deck(result: Path, notes: Notes) -> None:
         )
 
 
-def read_seam_cases(settings: HotSpotSettings, steps: Sequence[int], notes: Notes) -> SeamCases:
+def read_seam_cases(
+    source: StressSource, settings: HotSpotSettings, steps: Sequence[int], notes: Notes
+) -> SeamCases:
     """Return the hot-spot stresses along the seam in each of these load steps."""
-    source = open_source(settings, notes, steps)
     _warn_of_deck(settings.file, notes)
     placed = place_seam(source, settings, notes)
     paths = rule_paths(placed, settings)

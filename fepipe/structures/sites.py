@@ -11,6 +11,8 @@ from fepipe.core.values import Stress
 from fepipe.errors import InputError, located, under_key
 from fepipe.joints.result import StressResult
 from fepipe.joints.site import Geometry, Joint, JointInputs, Site
+from fepipe.notes import Rank
+from fepipe.structures.field import ResultField
 from fepipe.structures.result import HotSpotResult, ToePoint
 from fepipe.structures.schema import HotSpotSettings
 
@@ -52,6 +54,7 @@ def _assessed_stress(point: ToePoint, geometry: ResultGeometry) -> float:
 
 
 def _site(
+    field: ResultField,
     point: ToePoint,
     seam: HotSpotResult,
     factor: float | None,
@@ -65,11 +68,16 @@ def _site(
         hot_spot_rule=seam.rule,
         steps=steps,
     )
-    return Site(name, stress, seam.thickness, joint_type="result")
+    field = replace(field, position=point.position)
+    return Site(name, stress, seam.thickness, field=field, joint_type="result")
 
 
 def _scaled_site(
-    point: ToePoint, seam: HotSpotResult, geometry: ResultGeometry, bending: float | None
+    field: ResultField,
+    point: ToePoint,
+    seam: HotSpotResult,
+    geometry: ResultGeometry,
+    bending: float | None,
 ) -> Site:
     """Return the site of a toe point, with its hot-spot stress per unit nominal stress."""
     value, nominal = _assessed_stress(point, geometry), geometry.nominal_stress or 1.0
@@ -80,7 +88,7 @@ def _scaled_site(
         working=f"{value:.6g}/{nominal:.6g}",
     )
     steps = seam.steps if point.position == seam.position else []
-    return _site(point, seam, value / nominal, [*steps, step], bending)
+    return _site(field, point, seam, value / nominal, [*steps, step], bending)
 
 
 def _own_load(seam: HotSpotResult, geometry: ResultGeometry, notes: Notes) -> tuple[float, float]:
@@ -102,7 +110,11 @@ def _own_load(seam: HotSpotResult, geometry: ResultGeometry, notes: Notes) -> tu
 
 
 def _as_its_own_load(
-    seam: HotSpotResult, geometry: ResultGeometry, inputs: JointInputs, notes: Notes
+    field: ResultField,
+    seam: HotSpotResult,
+    geometry: ResultGeometry,
+    inputs: JointInputs,
+    notes: Notes,
 ) -> Joint:
     """Return the joint for a case without a `[load]`, where the file's stresses are the load."""
     if geometry.nominal_stress is None and "nominal" in inputs.methods:
@@ -110,9 +122,9 @@ def _as_its_own_load(
     stress_range, mean = _own_load(seam, geometry, notes)
     if geometry.nominal_stress is None:
         notes.assume("The load that is shown is the hot-spot stress itself, so its factor is 1.")
-        factor, site = 1.0, _site(seam, seam, 1.0, seam.steps, None)
+        factor, site = 1.0, _site(field, seam, seam, 1.0, seam.steps, None)
     else:
-        site = _scaled_site(seam, seam, geometry, None)
+        site = _scaled_site(field, seam, seam, geometry, None)
         factor = _assessed_stress(seam, geometry) / geometry.nominal_stress
     load = {"stress_range": stress_range / abs(factor), "mean": mean / factor}
     return Joint((site,), load, {"seam": seam})
@@ -129,7 +141,7 @@ def _bending_factor(source: "StressSource", geometry: ResultGeometry) -> float |
     return _assessed_stress(read_seam(in_bending, geometry, Notes()), geometry)
 
 
-def _per_unit_load(source: "StressSource", seam: HotSpotResult, geometry: ResultGeometry) -> Joint:
+def _per_unit_load(field: ResultField, seam: HotSpotResult, geometry: ResultGeometry) -> Joint:
     """Return the joint with its hot-spot factors per unit nominal stress.
 
     A mean stress can make the largest stress of either sign the worse, so both are sites.
@@ -137,8 +149,8 @@ def _per_unit_load(source: "StressSource", seam: HotSpotResult, geometry: Result
     ranked = sorted(seam.points, key=lambda point: _assessed_stress(point, geometry))
     worst = _assessed_stress(seam, geometry)
     opposed = [p for p in (ranked[0], ranked[-1]) if _assessed_stress(p, geometry) * worst < 0]
-    bending = _bending_factor(source, geometry)
-    sites = tuple(_scaled_site(point, seam, geometry, bending) for point in (seam, *opposed))
+    bending = _bending_factor(field.source, geometry)
+    sites = tuple(_scaled_site(field, point, seam, geometry, bending) for point in (seam, *opposed))
     return Joint(sites, None, {"seam": seam})
 
 
@@ -150,18 +162,22 @@ def _warn_of_oblique_stress(seam: HotSpotResult, geometry: ResultGeometry, notes
         notes.warn(
             f"The life is for the stress normal to the toe, {assessed:.4g} MPa, but the code's "
             f"effective stress, from an oblique principal stress or shear, is {effective:.4g} MPa. "
-            'The code asks for that one: set geometry.assess = "effective".'
+            'The code asks for that one: set geometry.assess = "effective".',
+            "oblique-stress",
+            Rank.UNSAFE,
         )
 
 
 def _under_load_cases(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint:
     """Return every toe point as a site, with its stresses in each unit load case."""
     from fepipe.structures.cases import read_seam_cases, refuse_other_loads
+    from fepipe.structures.source import open_source
 
     refuse_other_loads(dict(geometry))
     try:
         with located(geometry.file.name):
-            seam = read_seam_cases(geometry, inputs.load_steps, notes)
+            source = open_source(geometry, notes, inputs.load_steps)
+            seam = read_seam_cases(source, geometry, inputs.load_steps, notes)
     except InputError as error:
         raise InputError(str(error), key=error.key or "geometry") from None
     notes.assume("The load that is shown is the hot-spot stress itself, so its factor is 1.")
@@ -171,6 +187,7 @@ def _under_load_cases(geometry: ResultGeometry, inputs: JointInputs, notes: Note
             point.site,
             stress,
             seam.thickness,
+            field=ResultField(source, geometry, point.position),
             joint_type="result",
             case_stresses=tuple(point.hot_spot),
             case_shears=tuple(point.shear or ()),
@@ -189,6 +206,7 @@ def _joint(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint
     source = open_source(geometry, own)
     seam = read_seam(source, geometry, own)
     notes.include(own)
+    field = ResultField(source, geometry)
     if inputs.methods:
         _warn_of_oblique_stress(seam, geometry, notes)
     if not inputs.has_load and inputs.methods:
@@ -199,13 +217,13 @@ def _joint(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint
                 "a mode shape has no size of its own, so it cannot be the load: give a [load], "
                 "with nominal_stress or with the mode's response in load.cases"
             )
-        return _as_its_own_load(seam, geometry, inputs, notes)
+        return _as_its_own_load(field, seam, geometry, inputs, notes)
     if geometry.nominal_stress is not None or source.is_our_own:
-        return _per_unit_load(source, seam, geometry)
+        return _per_unit_load(field, seam, geometry)
     if inputs.has_load:
         raise InputError(
             "a [load] needs nominal_stress: the nominal stress that the model was solved for, "
             f"under which its hot-spot stress is {seam.hot_spot:.5g} MPa. Without the [load], the "
             "file's own stresses are the load"
         )
-    return Joint((_site(seam, seam, None, seam.steps, None),), None, {"seam": seam})
+    return Joint((_site(field, seam, seam, None, seam.steps, None),), None, {"seam": seam})

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -37,5 +38,6 @@ def test_kf_rises_as_the_toe_sharpens_and_a_sharp_corner_is_its_limit():
 
 
 def test_a_site_may_supply_its_own_reading():
-    site = replace(plain_site(10), read_path=lambda depth, method: PathFactors(1 + depth, None))
+    field = SimpleNamespace(depth=10, worst_path=lambda depth, *_: PathFactors(1 + depth, None))
+    site = replace(plain_site(10), field=field)
     assert path_factors(site).tension == 1.4

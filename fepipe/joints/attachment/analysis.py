@@ -29,6 +29,8 @@ from fepipe.joints.result import (
     ToeStation,
 )
 from fepipe.joints.site import JointInputs, Site
+from fepipe.joints.toe_field import ToeField
+from fepipe.notes import Rank
 from fepipe.stress.critical_distance import CriticalDistanceMethod, PathFactors, worst_paths
 from fepipe.stress.field import across_section, along_surface, graded_distances
 from fepipe.stress.hot_spot import HotSpot, hot_spot
@@ -254,10 +256,6 @@ def _worst_path(
     The sections in which Kt is near its peak are searched, each from the weld's face to the plate.
     """
     joint, (positions, peaks) = solution.joint, _kt_along(solution)
-    if depth > joint.thickness:
-        raise InputError(
-            f"a path {depth:g} mm deep leaves the metal, which is {joint.thickness:g} mm deep"
-        )
     arc, beside = joint.arc(np.linspace(0, 1, 49)), np.linspace(0, 1, 17)[1:, None]
     up_the_weld = arc[-1] + beside * min(depth, arc[-1, 0] / 2) * np.array([-1.0, 1.0])
     starts = padded(np.vstack([(arc[0] + beside * [depth, 0.0])[::-1], arc, up_the_weld]))
@@ -281,6 +279,45 @@ def _field_file(solution: AttachmentSolution) -> bytes:
         "displacement": tension.displacement,
     }
     return vtu_bytes(solution.mesh.points, "tetra10", solution.mesh.elements, arrays)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SolidToe(ToeField):
+    """The toe of a solid. The model with a sharp toe gives the hot-spot stress alone."""
+
+    sharp: AttachmentSolution
+    rounded: AttachmentSolution | None
+    rule: str
+    """The hot-spot rule of the case."""
+
+    @property
+    def solution(self) -> AttachmentSolution:
+        """The model of the joint as it is given."""
+        return self.rounded or self.sharp
+
+    @property
+    def joint(self) -> Attachment:
+        return self.solution.joint
+
+    @property
+    def depth(self) -> float | None:
+        return self.joint.thickness if self.rounded else None
+
+    @property
+    def width(self) -> float:
+        return self.joint.width
+
+    @property
+    def stress_file(self) -> Callable[[], bytes]:
+        return partial(_field_file, self.solution)
+
+    def opening_stress(self, depths: FloatArray) -> FloatArray:
+        return _stress_under_toe(self.solution, depths)
+
+    def worst_path(
+        self, depth: float, method: CriticalDistanceMethod, with_bending: bool = True
+    ) -> PathFactors:
+        return _worst_path(self.solution, depth, method)
 
 
 class AttachmentModels:
@@ -329,7 +366,9 @@ class AttachmentModels:
         if model.error > target:
             notes.warn(
                 f"The 3D mesh did not reach {100 * target:.2g} % for {name}: the estimated error "
-                f"is {100 * model.error:.2g} % with {model.finest.mesh.points.size} unknowns."
+                f"is {100 * model.error:.2g} % with {model.finest.mesh.points.size} unknowns.",
+                "mesh-not-converged",
+                Rank.DOUBTFUL,
             )
         return model
 
@@ -337,25 +376,13 @@ class AttachmentModels:
         """Return the toe on the plate as one site, with this radius or sharp."""
         joint, rule = self._joint, self._inputs.solver.hot_spot_rule
         sharp = self._model(None, notes)
-        site = Site(
+        model = None if radius is None else self._model(radius, notes)
+        return Site(
             "toe",
-            _hot_spot_stress(sharp, rule),
+            _with_kt(sharp, rule, model) if model else _hot_spot_stress(sharp, rule),
             joint.thickness,
-            width=joint.width,
+            field=SolidToe(sharp.finest, model.finest if model else None, rule),
             two_faced=joint.sides == 2,
             joint_type="longitudinal_attachment",
             flank_angle=45.0,
         )
-        if radius is None:
-            return site
-        model = self._model(radius, notes)
-        return replace(
-            site,
-            stress=_with_kt(sharp, rule, model),
-            read_path=partial(_worst_path, model.finest),
-            read_depth=partial(_stress_under_toe, model.finest),
-        )
-
-    def field_file(self) -> Callable[[], bytes]:
-        """Return a function that makes the stress.vtu of the joint as it is given."""
-        return partial(_field_file, self._model(self._joint.toe_radius, Notes()).finest)

@@ -60,7 +60,6 @@ class LongitudinalAttachmentGeometry(Geometry):
         self._add_notes(inputs, notes)
         models = AttachmentModels(self.attachment(), inputs)
         site = models.site(self.toe_radius, notes)
-        notes.attachments["stress.vtu"] = models.field_file()
         return Joint((replace(site, rounding=Rounding(partial(_rounded_sites, models))),))
 
     def _check_radius(self, inputs: JointInputs) -> None:

@@ -22,9 +22,11 @@ from fepipe.fatigue.crack.shapes import (
     plate_stresses,
 )
 from fepipe.joints.result import StressResult
+from fepipe.joints.section_toe import SectionToe
 from fepipe.life.context import Context
 from fepipe.life.crack_growth.schema import CrackSettings
 from fepipe.life.residual import ResidualStress, read_profile
+from fepipe.notes import Rank
 
 ROUNDING = 1 + 1e-6
 """A depth may pass a limit by this factor, as one does that was converted from inches."""
@@ -75,7 +77,9 @@ def check_reach(profile: ResidualStress, name: str, span: DepthRange, notes: Not
     if profile.depth[0] > _NEAR_THE_SURFACE * span.first:
         notes.warn(
             f"{name} starts {profile.depth[0]:g} mm deep; its first stress is taken to hold from "
-            "the surface to there."
+            "the surface to there.",
+            "profile-starts-deep",
+            Rank.DOUBTFUL,
         )
 
 
@@ -92,15 +96,17 @@ def _applied_stress(
         return _from_file(settings.applied_profile, context, span)
     if site.strip and site.strip.kind == "plain":
         return plate_stresses(width)
-    if site.solution and site.notch:
+    if isinstance(site.field, SectionToe):
         from fepipe.fem.settings import LOADS
         from fepipe.life.crack_growth.solved import uncracked_stress
 
-        fields, notch = site.solution.fields, site.notch
+        fields, notch = site.field.solution.fields, site.field.notch
         return lambda depths: np.array(
             [np.interp(depths, *uncracked_stress(fields[load], notch)) for load in LOADS]
         )
-    return site.read_depth or _from_factors(site.stress, width, context)
+    if site.field and site.field.depth:
+        return site.field.opening_stress
+    return _from_factors(site.stress, width, context)
 
 
 def _from_file(path: Path, context: Context, span: DepthRange) -> Profile:
@@ -137,12 +143,16 @@ def _from_factors(stress: StressResult, width: float, context: Context) -> Profi
             context.notes.warn(
                 "Crack growth uses the hot-spot stress, uniform through the thickness, but no "
                 "notch: the life of a crack shallower than a tenth of the plate is too long. "
-                "Give life.crack.applied_profile, or a geometry that is solved."
+                "Give life.crack.applied_profile, or a geometry that is solved.",
+                "crack-without-notch",
+                Rank.UNSAFE,
             )
         return lambda depths: structural * plate(depths)
     context.notes.warn(
         "The stress under the toe is estimated from Kt and the toe radius, as that of a blunt "
-        "notch. At a weld, K is then up to 20 % high; a geometry that is solved does better."
+        "notch. At a weld, K is then up to 20 % high; a geometry that is solved does better.",
+        "notch-stress-estimated",
+        Rank.MINOR,
     )
     peaks = np.array([[kt or 1.0], [kt_bending or 1.0]])
 
@@ -172,18 +182,19 @@ def read_section(settings: CrackSettings, context: Context) -> CrackedSection:
     span = _depth_range(settings, shape)
     stress = _applied_stress(settings, context, shape.width, span)
     site, kind = context.site, context.site.strip and context.site.strip.kind
-    solvable = settings.shape != "surface" and kind != "plain" and site.solution and site.notch
-    if site.solution and site.solution.outline.mean_radius and settings.shape != "surface":
+    plane = site.field if isinstance(site.field, SectionToe) else None
+    solvable = settings.shape != "surface" and kind != "plain"
+    if plane and plane.solution.outline.mean_radius and settings.shape != "surface":
         context.notes.assume(
             "The crack runs all round the pipe. K takes the wall as free to rotate, so it is too "
             "high for a deep crack, which the rest of the ring restrains."
         )
-    elif solvable and (settings.solve_cracked or kind == "holed"):
-        return _solved_section(settings, context, span, stress)
+    elif plane and solvable and (settings.solve_cracked or kind == "holed"):
+        return _solved_section(settings, context, plane, span, stress)
     context.notes.assume(SHAPE_ASSUMPTIONS[settings.shape])
-    if site.read_depth and not settings.applied_profile:
+    if site.solved_depth and not plane and not settings.applied_profile:
         _note_one_profile(settings, context.notes)
-    if solvable:
+    if plane and solvable:
         context.notes.assume("That ignores the weld's stiffness, so K is up to about 15 % high.")
     return CrackedSection(shape, span, stress, uses_weight_function=settings.shape != "compact")
 
@@ -197,7 +208,9 @@ def _note_one_profile(settings: CrackSettings, notes: Notes) -> None:
     if settings.shape != "surface":
         notes.warn(
             "A straight front runs across the whole plate, but a crack at the end of an attachment "
-            'is short, and grows more slowly: life.crack.shape = "surface" describes it.'
+            'is short, and grows more slowly: life.crack.shape = "surface" describes it.',
+            "straight-front-at-attachment",
+            Rank.MINOR,
         )
 
 
@@ -215,7 +228,7 @@ def _check_shape_fits(settings: CrackSettings, context: Context) -> None:
 def _flat_shape(settings: CrackSettings, context: Context) -> CrackGeometry:
     """The shape in a plain strip or plate, which for a solved crack only sets the range."""
     strip, site = context.site.strip, context.site
-    width = site.notch.depth if site.notch else site.thickness
+    width = site.solved_depth or site.thickness
     if width is None:
         key = "width" if strip else "thickness"
         raise InputError("this key is required for crack growth", key=f"geometry.{key}")
@@ -227,7 +240,8 @@ def _flat_shape(settings: CrackSettings, context: Context) -> CrackGeometry:
             "the thickness."
         )
         return SurfaceCrack(strip.thickness, settings.plate_width or width)
-    return SurfaceCrack(width, settings.plate_width or site.width or math.inf)
+    along_toe = site.field.width if site.field else None
+    return SurfaceCrack(width, settings.plate_width or along_toe or math.inf)
 
 
 def _depth_range(settings: CrackSettings, shape: CrackGeometry) -> DepthRange:
@@ -246,14 +260,12 @@ def _depth_range(settings: CrackSettings, shape: CrackGeometry) -> DepthRange:
 
 
 def _solved_section(
-    settings: CrackSettings, context: Context, span: DepthRange, stress: Profile
+    settings: CrackSettings, context: Context, plane: SectionToe, span: DepthRange, stress: Profile
 ) -> CrackedSection:
     """The crack with K from finite-element solutions of the cracked section."""
     from fepipe.life.crack_growth.solved import SHALLOWEST, cracked_factors
 
-    strip, solution, notch = context.site.strip, context.site.solution, context.site.notch
-    assert solution is not None
-    assert notch is not None
+    strip, solution, notch = context.site.strip, plane.solution, plane.notch
     paired = settings.shape == "hole_pair"
     factors = cracked_factors(solution.outline, notch, span.first, span.last, paired)
     too_small = span.first < SHALLOWEST * solution.outline.thickness

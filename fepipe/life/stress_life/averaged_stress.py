@@ -27,7 +27,7 @@ _TESTED_THICKNESSES = (5.0, 40.0)
 def _assess(settings: AveragedStressSettings, context: Context) -> AveragedStressLife:
     """The design life, the median life and the band of one site."""
     site = context.site
-    if site.solution is None and site.read_path is None and site.strip is None:
+    if site.solved_depth is None and site.strip is None:
         raise InputError(
             f"it reads the stress under the toe, which a geometry of kind '{site.joint_type}' does "
             "not give: describe the weld by its dimensions, an outline or a scan"

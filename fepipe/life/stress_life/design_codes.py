@@ -188,7 +188,7 @@ def _detail(measure: StressMeasure, site: Site) -> str:
     """The kind of joint that chooses the thickness exponent. Our own models have no type b toe."""
     if measure.name == "throat":
         return "root"
-    rule, is_ours = site.stress.hot_spot_rule, site.solution or site.stress.solid
+    rule, is_ours = site.stress.hot_spot_rule, site.field and site.field.is_solved
     on_edge = measure.name == "hot-spot" and not is_ours and rule and RULES[rule].on_edge
     return "plate_edge" if on_edge else site.detail
 

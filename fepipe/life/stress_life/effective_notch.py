@@ -119,7 +119,7 @@ def _worst_context(
     Its peaks in tension and in bending lie apart on the keyhole, so they must not cancel. On a
     joint with two faces, the other face has that sign already.
     """
-    is_root = site.notch is not None and site.notch.toe is None
+    is_root = site.field is not None and not site.field.is_toe
     if site.two_faced or not (is_root and context.loading.has_bending):
         return _context_at(site, context)
     context.notes.assume(
@@ -138,9 +138,9 @@ def _note_compressive_peaks(sites: tuple[Site, ...], context: Context) -> None:
     """Tell of a keyhole whose compressive peak exceeds every peak that is assessed."""
     highest, notes = max(site.stress.kt or 0.0 for site in sites), context.notes
     for site in sites:
-        if site.solution is None or site.notch is None or site.face < 0:
+        if site.field is None or site.face < 0:
             continue
-        if (peak := site.solution.compressive_peak(site.notch)) > highest:
+        if (peak := site.field.compressive_peak()) > highest:
             is_reversed = context.loading.extremes(1.0, 0.0).minimum < 0
             (notes.warn if is_reversed else notes.assume)(
                 f"Only the peaks that tension opens are assessed, of which the highest is "
@@ -152,9 +152,9 @@ def _note_compressive_peaks(sites: tuple[Site, ...], context: Context) -> None:
 
 def _measure(radius: float, context: Context) -> StressMeasure:
     """The effective notch stress factors, raised to IIW's minimum at a mild notch."""
-    stress, notch = context.site.stress, context.site.notch
+    stress, field = context.site.stress, context.site.field
     membrane, bending = stress.kt or 0.0, stress.kt_bending
-    is_toe = notch is None or notch.toe is not None
+    is_toe = field is None or field.is_toe
     if radius == 1 and is_toe:  # with no hot-spot stress, the nominal stress stands in for it
         membrane = mild_notch_factor(membrane, stress.hot_spot_factor or 1.0)
         if bending is not None:

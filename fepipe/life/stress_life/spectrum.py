@@ -146,7 +146,7 @@ def _applied_extremes(
 ) -> tuple[FloatArray, FloatArray]:
     """The highest and lowest applied stress at each depth, or without depths the method's own."""
     site, loading = context.site, context.loading
-    if depths is None or site.solved_depth is None:
+    if depths is None or site.field is None or site.field.depth is None:
         if depths is not None:
             context.notes.warn(
                 f"This geometry has no solved section, so the {measure.name} stress relaxes the "
@@ -156,7 +156,7 @@ def _applied_extremes(
         count = 1 if depths is None else len(depths)
         return np.full(count, own.maximum), np.full(count, own.minimum)
     with under_key("residual.distance"):
-        tension, bending = site.opening_stress(depths)
+        tension, bending = site.field.opening_stress(depths)
     if not loading.has_bending:
         nominal = loading.extremes()
         ends = np.outer([nominal.minimum, nominal.maximum], tension)
