@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fepipe.batch.journal import fingerprint
 from fepipe.batch.runner import Batch, Progress
 from fepipe.case.keys import given_keys
 from fepipe.case.reading import CaseSource, case_values, load_case, naming
@@ -18,10 +19,12 @@ from fepipe.errors import InputError
 from fepipe.life.stress_life.schema import DamageSettings
 from fepipe.studies import notes as study_notes
 from fepipe.studies import outcomes as points
+from fepipe.studies.beads import factors_suffice, planned_factors
 from fepipe.studies.outcomes import Outcomes, table_parts
 from fepipe.studies.plan import StudyPlan, make_plan
 from fepipe.studies.result import ScatteredInput, StudyPoint, StudyResult, SweptInput
-from fepipe.studies.runs import Runs, factors_suffice, planned_factors
+from fepipe.studies.row import StudySetup
+from fepipe.studies.runs import PlannedRuns
 from fepipe.studies.statistics import band_cycles, moments
 
 
@@ -45,7 +48,7 @@ def _points(study: Study, plan: StudyPlan, outcomes: Outcomes) -> list[StudyPoin
     else:
         found = list(points.scattered_points(plan, outcomes, study, band_cycles(study)))
     if all(point.problem is not None for point in found):
-        raise study_notes.nothing_to_report(outcomes)
+        raise outcomes.nothing_to_report()
     return found
 
 
@@ -75,10 +78,10 @@ def _result(
 ) -> StudyResult:
     """Return the study's result from the outcomes of its runs, and add its notes."""
     found = _points(study, plan, outcomes)
+    study_notes.add_run_notes(outcomes, notes)
     study_notes.note_problems(study, found, outcomes, notes)
     rankings = {} if plan.scatter else points.swept_rankings(plan, outcomes)
     study_notes.note_rankings(rankings, found, notes)
-    study_notes.note_kt_error(outcomes, notes)
     if plan.scatter is not None:
         study_notes.note_sampling(study, found, notes)
     notes.attachments["study.csv"] = partial(table_parts, plan, outcomes)
@@ -94,13 +97,7 @@ def _result(
         samples=study.samples if plan.scatter else None,
         toes=study.toes,
         seed=study.seed if plan.scatter else None,
-        runs=len(plan),
-        interpolated=int(outcomes.interpolated.sum()),
-        impossible=outcomes.impossible,
-        failed=outcomes.failed,
-        failing_the_check=outcomes.failing,
-        problems=study_notes.grouped_problems(outcomes),
-        units={name: points.quantity_unit(name) for name in outcomes.quantities},
+        **outcomes.as_fields(outcomes.quantities),
         points=found,
         rankings=rankings,
         **notes.as_fields(),
@@ -159,7 +156,7 @@ def study(
             factors = planned_factors(understood, plan, batch, exact, stages.of_beads)
         elif settings.exact:
             notes.assume("study.exact is not used, as this study interpolates no bead.")
-        runs = Runs.of(understood, plan, band_cycles(settings), factors, batch)
-        outcomes = runs.outcomes(stages.of_runs)
-        runs.gather_notes(outcomes, notes)
+        alone = understood.model_copy(update={"study": None})
+        setup = StudySetup(alone, fingerprint(alone), band_cycles(settings))
+        outcomes = PlannedRuns(setup, plan, factors, batch).outcomes(stages.of_runs, notes)
         return _result(understood, settings, plan, outcomes, notes)

@@ -1,51 +1,18 @@
 """What a study has to tell the user: runs without a result, and the limits of its figures."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from fepipe.case.study_schema import Study
 from fepipe.core.results import Notes
-from fepipe.errors import FepipeError, InputError
-from fepipe.notes import Note, without_numbers
+from fepipe.notes import Note
 from fepipe.studies.outcomes import NoteOccurrences, Outcomes
-from fepipe.studies.result import Ranking, RunProblem, StudyPoint
+from fepipe.studies.result import Ranking, StudyPoint
 from fepipe.studies.row import MESH_ERRORS, note_marks
 from fepipe.studies.statistics import least_samples
 
-_MOST_PROBLEMS = 20
 _LEAST_EXPLAINED = 0.7
-
-
-def grouped_problems(outcomes: Outcomes) -> list[RunProblem]:
-    """Return the commonest reasons why runs have no result.
-
-    Messages that differ only in their numbers count as one.
-    """
-    counts: Counter[str] = Counter()
-    firsts: dict[str, int] = {}
-    for number, failure in sorted(outcomes.problems.items()):
-        counts[kind := without_numbers(failure.problem)] += 1
-        firsts.setdefault(kind, number)
-    return [
-        RunProblem(
-            message=outcomes.problems[firsts[kind]].problem,
-            count=count,
-            first_row=outcomes.rows[firsts[kind]],
-            impossible=outcomes.problems[firsts[kind]].bad_input,
-        )
-        for kind, count in counts.most_common(_MOST_PROBLEMS)
-    ]
-
-
-def nothing_to_report(outcomes: Outcomes) -> FepipeError:
-    """Return the error of a study that has too few results to give any figure."""
-    commonest = grouped_problems(outcomes)[0]
-    return (InputError if commonest.impossible else FepipeError)(
-        f"{len(outcomes.problems)} of {outcomes.count} runs have no result, which leaves nothing "
-        f"to report. The commonest reason, as in row {commonest.first_row}: {commonest.message}"
-    )
 
 
 def _of_some_runs(text: str, mention: NoteOccurrences, row: int, runs: int) -> str:
@@ -57,7 +24,7 @@ def _of_some_runs(text: str, mention: NoteOccurrences, row: int, runs: int) -> s
 
 
 def add_run_notes(outcomes: Outcomes, notes: Notes) -> None:
-    """Add each note of the runs once, in the words of the first run that made it."""
+    """Add each note of the runs once, as the first run to make it has it, and state the errors."""
     total = int(outcomes.done.sum())
     for number, told in sorted(outcomes.told.items()):
         for note in (Note(*parts) for parts in told):
@@ -65,10 +32,6 @@ def add_run_notes(outcomes: Outcomes, notes: Notes) -> None:
             if mention.first == number:
                 text = _of_some_runs(note, mention, outcomes.rows[number], total)
                 notes.add(Note(text, note.severity, note.code))
-
-
-def note_kt_error(outcomes: Outcomes, notes: Notes) -> None:
-    """State the largest errors from the mesh, and how many runs were interpolated."""
     for key, name in MESH_ERRORS.items():
         errors = outcomes.quantities.get(key)
         if errors is not None and (largest := np.nanmax(errors)) > 0:

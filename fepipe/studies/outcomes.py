@@ -1,16 +1,21 @@
 """What the runs of a study gave: as arrays, as the figures of each point, and as study.csv."""
 
-from collections.abc import Callable, Iterator, Sequence
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from fepipe.arrays import FloatArray, IntArray
 from fepipe.batch.jobs import Failed
 from fepipe.case.study_schema import Study
+from fepipe.errors import FepipeError, InputError
 from fepipe.io.tables.writer import Cells, csv_bytes
+from fepipe.notes import without_numbers
 from fepipe.studies.plan import StudyPlan
-from fepipe.studies.result import Quantity, Ranking, StudyPoint
+from fepipe.studies.result import Quantity, Ranking, RunProblem, StudyPoint
 from fepipe.studies.row import MESH_ERRORS, PASSES, NoteParts, RowResult
 from fepipe.studies.statistics import band, describe_draws, finite, ranking
 
@@ -21,6 +26,7 @@ _UNITS = {
     "hours": "h",
     "strength_2e6": "MPa",
 }
+_MOST_PROBLEMS = 20
 _BLOCK_ROWS = 20_000
 _BYTE_ORDER_MARK = "\ufeff".encode()
 
@@ -52,6 +58,37 @@ class Outcomes:
         self.mentions: dict[int, NoteOccurrences] = {}
         self.told: dict[int, list[NoteParts]] = {}
         """The notes in full of each run that is the first to make one."""
+        self.warnings: dict[int, str] = {}
+        """The warnings, as one text, of each run whose notes came in full."""
+
+    def problem(self, number: int) -> str | None:
+        """Return why a run has no result, if it has none."""
+        return self.problems[number].problem if number in self.problems else None
+
+    def grouped_problems(self) -> list[RunProblem]:
+        """Return the commonest problems. Those that differ only in their numbers count as one."""
+        counts: Counter[str] = Counter()
+        firsts: dict[str, int] = {}
+        for number, failure in sorted(self.problems.items()):
+            counts[kind := without_numbers(failure.problem)] += 1
+            firsts.setdefault(kind, number)
+        return [
+            RunProblem(
+                message=self.problems[firsts[kind]].problem,
+                count=count,
+                first_row=self.rows[firsts[kind]],
+                impossible=self.problems[firsts[kind]].bad_input,
+            )
+            for kind, count in counts.most_common(_MOST_PROBLEMS)
+        ]
+
+    def nothing_to_report(self) -> FepipeError:
+        """Return the error of a study that has too few results to give any figure."""
+        commonest = self.grouped_problems()[0]
+        return (InputError if commonest.impossible else FepipeError)(
+            f"{len(self.problems)} of {self.count} runs have no result, which leaves nothing to "
+            f"report. The commonest reason, as in row {commonest.first_row}: {commonest.message}"
+        )
 
     @property
     def impossible(self) -> int:
@@ -63,11 +100,18 @@ class Outcomes:
         """The runs whose values are sound, but whose calculation failed."""
         return len(self.problems) - self.impossible
 
-    @property
-    def failing(self) -> int | None:
-        """The runs that do not last their design life; None if no run has one."""
+    def as_fields(self, quantities: Iterable[str]) -> dict[str, Any]:
+        """Return the keys of a `StudyResult` that count its runs, and the quantities' units."""
         passes = self.quantities.get(PASSES)
-        return None if passes is None else int((passes == 0).sum())
+        return {
+            "runs": self.count,
+            "interpolated": int(self.interpolated.sum()),
+            "impossible": self.impossible,
+            "failed": self.failed,
+            "failing_the_check": None if passes is None else int((passes == 0).sum()),
+            "problems": self.grouped_problems(),
+            "units": {name: quantity_unit(name) for name in quantities},
+        }
 
     def add(self, number: int, row: RowResult | Failed) -> None:
         """Record one run's results and notes, or its failure."""
@@ -84,6 +128,8 @@ class Outcomes:
             if method not in self.strengths:
                 self.strengths[method] = np.full((self.count, len(ranges)), np.nan)
             self.strengths[method][number] = ranges
+        if warned := [text for text, severity, *_ in row.told if severity == "warning"]:
+            self.warnings[number] = sys.intern(" ".join(warned))
         for code, text in dict(row.notes).items():
             mention = self.mentions.setdefault(code, NoteOccurrences(number))
             mention.first, mention.count = min(mention.first, number), mention.count + 1
@@ -171,12 +217,11 @@ def single_points(
     """Yield the results at each point of a sweep without scatter, or in each row of a table."""
     for number in range(outcomes.count):
         values = {name: column[number] for name, column in outcomes.quantities.items()}
-        failure = outcomes.problems.get(number)
         yield StudyPoint(
             inputs=inputs_of(number),
             outputs={name: finite(value) for name, value in values.items() if not np.isnan(value)},
             interpolated=bool(outcomes.interpolated[number]),
-            problem=failure.problem if failure else None,
+            problem=outcomes.problem(number),
         )
 
 
@@ -203,8 +248,7 @@ def _table_block(plan: StudyPlan, outcomes: Outcomes, start: int) -> dict[str, C
     # A given `notch.kf` is both an input and a result, and the input is there in every row.
     results = {name: v for name, v in outcomes.quantities.items() if name not in plan.columns}
     columns |= {name: values[rows] for name, values in (plan.columns | results).items()}
-    failures = map(outcomes.problems.get, rows.tolist())
-    problems = [failure.problem if failure else "" for failure in failures]
+    problems = [outcomes.problem(number) or "" for number in rows.tolist()]
     return columns | {"interpolated": outcomes.interpolated[rows], "problem": problems}
 
 

@@ -11,12 +11,12 @@ from fepipe.case.keys import shapes_the_joint, varied_case
 from fepipe.case.schema import Case, build_joint
 from fepipe.case.unused import note_unused_keys
 from fepipe.core.results import Notes
-from fepipe.joints.result import StressResult
-from fepipe.joints.site import Joint, Site
+from fepipe.joints.site import Joint
 from fepipe.life.analysis import assess_joint
 from fepipe.life.assessment import Assessment
 from fepipe.life.stress_life.result import AveragedStressLife, StressLife
 from fepipe.notes import Note, Severity
+from fepipe.studies.beads import bead_joint
 
 NoteParts: TypeAlias = tuple[str, Severity, str]
 """The text, severity and code of a note."""
@@ -36,21 +36,21 @@ _FACTORS = (
 
 @dataclass(frozen=True)
 class StudySetup:
-    """What all the runs share."""
+    """What all the runs of a sweep share, or the whole case of one row of a table."""
 
     case: Case
     """Without its `[study]`, so that a saved run also serves a study with more samples."""
     digest: str
-    """Of `case` and its files."""
-    band_cycles: tuple[float, ...]
+    """Equal for two setups only if their joints are the same, files included."""
+    band_cycles: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
 class RunInputs:
     """The inputs of one run: the keys that differ from the case."""
 
-    changes: dict[str, float]
-    factors: dict[str, float] | None = None
+    changes: dict[str, float] = field(default_factory=dict)
+    factors: dict[str, float] = field(default_factory=dict)
     """The bead's, where they are known already."""
 
 
@@ -65,21 +65,12 @@ class RowResult:
     notes: list[tuple[int, int]]
     """The `note_marks` of each warning and assumption, whose texts would fill the journal."""
     told: list[NoteParts] = field(default_factory=list)
-    """The notes in full, from a table's row alone: to run it again would solve its joint again."""
+    """The notes in full, where they are asked for."""
 
 
 def note_marks(note: Note) -> tuple[int, int]:
     """Return checksums of the note's code and of its text."""
     return zlib.crc32(note.code.encode()), zlib.crc32(note.encode())
-
-
-@dataclass(frozen=True)
-class TableRun:
-    """The whole case of one row of a table."""
-
-    case: Case
-    joint: str
-    """A digest that is equal for two rows with the same joint."""
 
 
 @dataclass(frozen=True)
@@ -97,47 +88,13 @@ def _joint(shape: _Shape) -> tuple[Joint, Notes]:
     return build_joint(shape.case, notes, jobs=1), notes
 
 
-def _bead(case: Case, factors: dict[str, float]) -> tuple[Joint, Notes]:
-    """Return the joint of a butt bead whose stress factors are known already."""
-    bead = case.geometry
-    assert bead.kind == "butt"
-    stress = StressResult.model_validate({"toe_radius": bead.toe_radius, **factors})
-    site = Site(
-        "toe",
-        stress,
-        bead.thickness,
-        two_faced=bead.sides == 2,
-        joint_type="butt",
-        flank_angle=bead.flank_angle,
-    )
-    notes = Notes()
-    notes.assume("The section is solved as aligned, linear elastic and free to rotate.")
-    return Joint((site,)), notes
-
-
-def _case_and_joint(
-    setup: StudySetup | None, run: RunInputs | TableRun
-) -> tuple[Case, Joint, Notes]:
+def _case_and_joint(setup: StudySetup, run: RunInputs) -> tuple[Case, Joint, Notes]:
     """Return the case of one run, its joint, and the notes on that joint."""
-    if isinstance(run, TableRun):
-        return run.case, *_joint(_Shape(run.joint, run.case))
-    assert setup is not None
-    case = varied_case(setup.case, run.changes)
-    if run.factors is not None:
-        return case, *_bead(case, run.factors)
+    case = varied_case(setup.case, run.changes) if run.changes else setup.case
+    if run.factors:
+        return case, *bead_joint(case, run.factors)
     shaping = tuple(change for change in run.changes.items() if shapes_the_joint(case, change[0]))
     return case, *_joint(_Shape((setup.digest, tuple(run.changes), shaping), case))
-
-
-def _assessed(setup: StudySetup | None, run: RunInputs | TableRun) -> tuple[Assessment, Notes]:
-    """Return the assessment of one run, and its notes."""
-    case, joint, joint_notes = _case_and_joint(setup, run)
-    notes, band_cycles = Notes(dict(joint_notes.told)), setup.band_cycles if setup else ()
-    if provenance := case.material.provenance():
-        notes.assume(provenance)
-    found = assess_joint(case.life_inputs(), joint, notes, brief=True, curve_cycles=band_cycles)
-    note_unused_keys(case, joint, found, notes)
-    return found, notes
 
 
 def _quantities(assessment: Assessment) -> Iterator[tuple[str, float | None]]:
@@ -166,9 +123,16 @@ def _quantities(assessment: Assessment) -> Iterator[tuple[str, float | None]]:
         yield "verdict.utilisation", assessment.verdict.utilisation
 
 
-def run_row(setup: StudySetup | None, run: RunInputs | TableRun) -> RowResult:
-    """Return the quantities, fatigue strengths and notes of one run. A table has no `setup`."""
-    assessment, notes = _assessed(setup, run)
+def run_row(setup: StudySetup, run: RunInputs, in_full: bool = False) -> RowResult:
+    """Return the quantities, fatigue strengths and notes of one run."""
+    case, joint, joint_notes = _case_and_joint(setup, run)
+    notes = Notes(dict(joint_notes.told))
+    if provenance := case.material.provenance():
+        notes.assume(provenance)
+    assessment = assess_joint(
+        case.life_inputs(), joint, notes, brief=True, curve_cycles=setup.band_cycles
+    )
+    note_unused_keys(case, joint, assessment, notes)
     strengths = {
         method: life.predicted.stress_range
         for method, life in assessment.life.present().items()
@@ -181,14 +145,10 @@ def run_row(setup: StudySetup | None, run: RunInputs | TableRun) -> RowResult:
         quantities,
         strengths,
         [note_marks(text) for text in (*notes.warnings, *notes.assumptions)],
-        _parts(notes) if isinstance(run, TableRun) else [],
+        [(str(note), note.severity, note.code) for note in notes.told.values() if in_full],
     )
 
 
-def row_notes(setup: StudySetup, run: RunInputs) -> list[NoteParts]:
-    """Return the notes of one run."""
-    return _parts(_assessed(setup, run)[1])
-
-
-def _parts(notes: Notes) -> list[NoteParts]:
-    return [(str(note), note.severity, note.code) for note in notes.told.values()]
+def run_whole_case(setup: StudySetup) -> RowResult:
+    """Run a table's row. Its notes come in full, as to run it again would solve its joint again."""
+    return run_row(setup, RunInputs(), in_full=True)

@@ -1,6 +1,5 @@
 """`study.table`: one case a row, run to a table of lives."""
 
-import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -22,12 +21,12 @@ from fepipe.core.results import Notes
 from fepipe.core.values import Table
 from fepipe.errors import InputError
 from fepipe.io.tables import Cells, csv_bytes
-from fepipe.studies import notes as study_notes
 from fepipe.studies.comparison import comparison
-from fepipe.studies.outcomes import Outcomes, quantity_unit, single_points
+from fepipe.studies.notes import add_run_notes
+from fepipe.studies.outcomes import Outcomes, single_points
 from fepipe.studies.result import CaseTable, StudyResult
-from fepipe.studies.row import TableRun, run_row
-from fepipe.studies.runs import TIME_LIMIT
+from fepipe.studies.row import StudySetup, run_whole_case
+from fepipe.studies.runs import run_rows
 from fepipe.studies.table_reading import TESTED, CaseRows, read_case_rows
 
 _AT_A_TIME = 2000
@@ -60,12 +59,11 @@ class _TableRuns:
     """The case that the rows override, without its `[study]`."""
     folder: Path
     rows: CaseRows
+    outcomes: Outcomes
     joints: dict[str, str] = field(default_factory=dict)
     """The digest of each joint, by the text of the values that shape it."""
-    warnings: dict[int, str] = field(default_factory=dict)
-    """The warnings of each row that ran, by its index."""
 
-    def run(self, index: int) -> TableRun:
+    def _setup(self, index: int) -> StudySetup:
         """Return one row's case. It is an `InputError` if the row does not make a sound one."""
         if index in self.rows.problems:
             raise InputError(self.rows.problems[index])
@@ -73,38 +71,23 @@ class _TableRuns:
         seen = (case.geometry, case.solver, *_seen_by_the_joint(case))
         if (text := repr(seen)) not in self.joints:  # a digest reads the geometry's files
             self.joints[text] = fingerprint(seen)
-        return TableRun(case, self.joints[text])
+        return StudySetup(case, self.joints[text])
 
-    def _by_shape(self) -> list[int]:
+    def setups(self, indices: list[int]) -> dict[int, StudySetup]:
+        """Return the rows that make a sound case, and record why any other does not."""
+        sound = {}
+        for index in indices:
+            try:
+                sound[index] = self._setup(index)
+            except InputError as error:
+                self.outcomes.add(index, Failed(str(error), bad_input=True))
+        return dict(sorted(sound.items(), key=lambda item: item[1].digest))
+
+    def by_shape(self) -> list[int]:
         """Return the rows' indices with equal joints side by side, so that each is solved once."""
         leading = ("geometry.", "solver.", "material.youngs", "material.poisson")
         columns = [cells for key, cells in self.rows.values.items() if key.startswith(leading)]
         return sorted(range(len(self.rows)), key=lambda n: repr([cells[n] for cells in columns]))
-
-    def outcomes(self, batch: Batch, progress: Progress | None) -> Outcomes:
-        """Run every row that makes a sound case, and record why any other does not."""
-        outcomes, order = Outcomes(len(self.rows), self.rows.rows.tolist()), self._by_shape()
-
-        def show(before: int, done: int, _: int) -> None:
-            if progress is not None:
-                progress(before + done, len(order))
-
-        for start in range(0, len(order), _AT_A_TIME):
-            indices, runs = order[start : start + _AT_A_TIME], {}
-            for index in indices:
-                try:
-                    runs[index] = self.run(index)
-                except InputError as error:
-                    outcomes.add(index, Failed(str(error), bad_input=True))
-            runs = dict(sorted(runs.items(), key=lambda item: item[1].joint))
-            shown = partial(show, start + len(indices) - len(runs))
-            found = batch.map(partial(run_row, None), [*runs.values()], shown, TIME_LIMIT)
-            for index, row in zip(runs, found, strict=True):
-                outcomes.add(index, row)
-                if not isinstance(row, Failed):
-                    warned = (text for text, severity, _ in row.told if severity == "warning")
-                    self.warnings[index] = sys.intern(" ".join(warned))
-        return outcomes
 
 
 def _quantities(outcomes: Outcomes) -> list[str]:
@@ -112,18 +95,17 @@ def _quantities(outcomes: Outcomes) -> list[str]:
     return sorted(outcomes.quantities, key=lambda name: (not name.startswith("life."), name))
 
 
-def _study_csv(rows: CaseRows, outcomes: Outcomes, warnings: Mapping[int, str]) -> bytes:
+def _study_csv(rows: CaseRows, outcomes: Outcomes) -> bytes:
     """Return study.csv: each row's own cells, its results, its problem and its warnings."""
     own: dict[str, Cells] = dict(rows.values)
     if rows.tested is not None:
         own |= {TESTED.name: rows.tested, "runout": rows.runouts}
-    problems = (outcomes.problems.get(index) for index in range(len(rows)))
     results: dict[str, Cells] = {
         f"{name} (result)" if name in own else name: outcomes.quantities[name]
         for name in _quantities(outcomes)
     }
-    results["problem"] = [failure.problem if failure else "" for failure in problems]
-    results["warnings"] = [warnings.get(index, "") for index in range(len(rows))]
+    results["problem"] = [outcomes.problem(index) or "" for index in range(len(rows))]
+    results["warnings"] = [outcomes.warnings.get(index, "") for index in range(len(rows))]
     columns: dict[str, Cells] = {"row": rows.rows}
     for header, cells in rows.carried.items():
         if header.text == "runout" and rows.tested is not None:
@@ -174,13 +156,13 @@ def table_study(
     tables, notes = dict(case), Notes()
     study = checked(_StudyAlone, {"study": tables.pop("study")}, folder).study
     rows = read_case_rows(study, folder, notes)
-    runs = _TableRuns(tables, folder, rows)
-    outcomes = runs.outcomes(batch, progress)
+    outcomes = Outcomes(len(rows), rows.rows.tolist())
+    runs = _TableRuns(tables, folder, rows, outcomes)
+    run_rows(run_whole_case, runs.setups, runs.by_shape(), _AT_A_TIME, outcomes, batch, progress)
     if not outcomes.done.any():
-        raise study_notes.nothing_to_report(outcomes)
+        raise outcomes.nothing_to_report()
     _note_bad_rows(rows, outcomes, notes)
-    study_notes.add_run_notes(outcomes, notes)
-    study_notes.note_kt_error(outcomes, notes)
+    add_run_notes(outcomes, notes)
     if "geometry.kind" in rows.values:
         notes.assume("A row takes from the case only those keys of [geometry] that its kind has.")
 
@@ -189,17 +171,11 @@ def table_study(
 
     points, table = list(single_points(numbers, outcomes)), _described(rows)
     compared = comparison(points, table, notes)
-    notes.attachments["study.csv"] = partial(_study_csv, rows, outcomes, runs.warnings)
+    notes.attachments["study.csv"] = partial(_study_csv, rows, outcomes)
     return StudyResult(
         title=str(tables.get("title", "")),
         inputs=_inputs(tables, study, folder),
-        runs=len(rows),
-        interpolated=0,
-        impossible=outcomes.impossible,
-        failed=outcomes.failed,
-        failing_the_check=outcomes.failing,
-        problems=study_notes.grouped_problems(outcomes),
-        units={name: quantity_unit(name) for name in _quantities(outcomes)},
+        **outcomes.as_fields(_quantities(outcomes)),
         points=points,
         table=table,
         comparison=compared,
