@@ -3,6 +3,7 @@
 Needs the `mdf` extra. Each history is written to the temporary folder, as one segment or group:
 0.8 GB for TDMS and 1.6 GB for MDF4, and up to twice that again while it is made and read.
 `csv` times a clean table instead, and with --against the same in another checkout.
+`run` times whole runs on a .npy file, with and without a design life, and takes --against too.
 """
 
 import argparse
@@ -76,6 +77,16 @@ for _ in range(5):
     seconds.append(time.process_time() - start)
 print(min(seconds))
 """
+RUN = """
+import json, resource, sys, time, tomllib
+import fepipe
+case = tomllib.loads(sys.argv[1])
+fepipe.run(case | {"load": case["load"] | {"history": [0, 100, 0, 50]}})
+start = time.process_time()
+damage = 1 / fepipe.run(case).life.hot_spot.repeats
+megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+print(json.dumps([time.process_time() - start, megabytes, damage]))
+"""
 
 
 def python(code, *words, checkout=ROOT):
@@ -108,6 +119,21 @@ def damage(folder, suffix, samples):
     )
 
 
+def whole_runs(folder, samples, against):
+    path = folder / "long.npy"
+    python(MAKE + "np.save(sys.argv[1], values)", path, samples)
+    life = CASE.format(path.as_posix())
+    verdict = life.replace('.npy"', '.npy", design_blocks = 1')
+    for name, case in (("a life", life), ("a verdict", verdict)):
+        seconds, megabytes, damage = json.loads(python(RUN, case))
+        said = f"{name} from {samples:.0e} samples: {seconds:.2f} s and {megabytes:.0f} MB"
+        if against:
+            theirs, held, their_damage = json.loads(python(RUN, case, checkout=against))
+            assert abs(damage / their_damage - 1) < 1e-12
+            said += f", {seconds / theirs:.2f} times {against} ({theirs:.2f} s, {held:.0f} MB)"
+        print(said)
+
+
 def clean_table(folder, rows, against):
     values = np.random.default_rng(1).normal(40, 15, rows)
     for heading, table in (
@@ -125,15 +151,17 @@ def clean_table(folder, rows, against):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("formats", nargs="*", default=["tdms", "mf4", "csv"])
+    parser.add_argument("formats", nargs="*", default=["tdms", "mf4", "csv", "run"])
     parser.add_argument("--quick", action="store_true", help="a tenth of the samples")
-    parser.add_argument("--against", type=Path, help="another checkout, to read the table too")
+    parser.add_argument("--against", type=Path, help="another checkout, to compare with")
     options = parser.parse_args()
     samples = 10**7 if options.quick else 10**8
     for suffix in options.formats:
         with tempfile.TemporaryDirectory() as folder:
             if suffix == "csv":
                 clean_table(Path(folder), samples // 50, options.against)
+            elif suffix == "run":
+                whole_runs(Path(folder), samples, options.against)
             else:
                 damage(Path(folder), suffix, samples)
 

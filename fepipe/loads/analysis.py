@@ -86,7 +86,7 @@ def rainflow(
     notes, unit = Notes(), unit_of(samples.channels[0])
     notes.add(samples.reading(), *samples.warnings, *samples.assumptions)
 
-    counted = History(samples, residue, options.gate)
+    counted = History(samples, residue, options.gate, keeps_cycles=not is_held)
     chunks = partial(counted.cycles, _AS_IT_IS)
     again = list(chunks()).copy if is_held else chunks
     sums, extremes = totals(again()), counted.extremes(_AS_IT_IS)

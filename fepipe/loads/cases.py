@@ -121,7 +121,7 @@ class LoadCases:
         def signal(history: History) -> History | Blocks:
             if classes is None:
                 return history
-            cycles = condensed(history.cycles(Mix(1.0)), classes)
+            cycles = condensed(replace(history, keeps_cycles=False).cycles(Mix(1.0)), classes)
             ranges, means = (np.array([each, 0 * each]) for each in (cycles.ranges, cycles.means))
             return Blocks(ranges, means, cycles.counts)
 

@@ -175,7 +175,7 @@ class Loading:
     ) -> Iterable[Cycles]:
         """Return the exact cycles of one repeat, in chunks that can be looped over again.
 
-        A long history is counted sooner where they need not be `in_order`.
+        Where they need not be `in_order`, a history is counted once for all factors in proportion.
         """
         return Chunks(
             partial(self.source.signal.cycles, in_order=in_order), self._mix(membrane, bending)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ from fepipe.arrays import FloatArray
 from fepipe.core.results import Step
 from fepipe.fatigue.cycles import Cycles, Extremes, Spectrum, Totals, survey, totals
 from fepipe.loads.schema import Kind, Quantity
+from fepipe.loads.store import CycleStore
 
 # The counter and the readers are imported where they are used: a constant load needs neither.
 if TYPE_CHECKING:
@@ -92,57 +93,95 @@ class Blocks:
         return Extremes(float(blocks.minima.min()), float(blocks.maxima.max()))
 
 
+_MOST_STORES = 4
+
+
+def _mixed_values(samples: "Samples", mix: Mix) -> Iterator[FloatArray]:
+    for columns in samples.chunks():
+        values = columns[0] if mix.first == 1 else mix.first * columns[0]
+        if len(columns) > 1 and mix.second:
+            values = values + mix.second * columns[1]
+        yield values + mix.offset if mix.offset else values
+
+
+def _count(samples: "Samples", mix: Mix, residue: "Residue", in_order: bool) -> Iterator[Cycles]:
+    from fepipe.fatigue.counting import count_cycles
+
+    return count_cycles(_mixed_values(samples, mix), residue, in_order=in_order)
+
+
 @dataclass(frozen=True, eq=False)
 class History:
-    """`gate` is a range of the mix `gated`, and follows any other mix in proportion."""
+    """Samples that are counted once for all the mixes in proportion to one another.
+
+    `gate` is a range of the mix `gated`, and follows any other mix in proportion.
+    """
 
     samples: "Samples"
     residue: "Residue" = "half"
     gate: float = 0.0
     gated: Mix = field(default=Mix(1.0))
+    keeps_cycles: bool = True
+    """False where the cycles are asked for only once."""
+    # A copy with another gate or residue shares these three.
+    _bases: dict[str, Mix] = field(default_factory=dict)
     _envelopes: dict[Mix, "Envelope"] = field(default_factory=dict)
+    _stores: dict[tuple[Mix, "Residue"], CycleStore] = field(default_factory=dict)
 
-    def _values(self, mix: Mix) -> Iterator[FloatArray]:
-        for columns in self.samples.chunks():
-            values = columns[0] if mix.first == 1 else mix.first * columns[0]
-            if len(columns) > 1:
-                values = values + mix.second * columns[1]
-            yield values + mix.offset if mix.offset else values
+    def _base(self, mix: Mix) -> tuple[Mix, float, float]:
+        """Return the mix that is counted for `mix`, and the factor and shift that lead from it.
+
+        Counting before scaling keeps rounding from changing which cycles close or pass the gate.
+        """
+        if len(self.samples.channels) == 1 or (mix.first and not mix.second):
+            return Mix(1.0), mix.first, mix.offset
+        if not mix.second:
+            return mix, 1.0, 0.0
+        # The digits left out differ by rounding between the multiples of one mix.
+        base = self._bases.setdefault(f"{mix.first / mix.second:.12e}", mix)
+        factor = mix.second / base.second
+        return base, factor, mix.offset - factor * base.offset
 
     def _gate(self, mix: Mix) -> float:
         """Return the gate for `mix` by the smaller factor, so as to omit no more than asked."""
         pairs = ((mix.first, self.gated.first), (mix.second, self.gated.second))
         return self.gate * min((abs(new / old) for new, old in pairs if old), default=0.0)
 
-    def cycles(self, mix: Mix, in_order: bool = False) -> Iterator[Cycles]:
-        from fepipe.fatigue.counting import count_cycles
+    def _ungated(self, base: Mix, in_order: bool) -> Iterator[Cycles]:
+        count = partial(_count, self.samples, base, self.residue, in_order)
+        if in_order or not self.keeps_cycles:
+            return count()
+        key = base, self.residue
+        store = self._stores.pop(key) if key in self._stores else CycleStore(count)
+        self._stores[key] = store
+        if len(self._stores) > _MOST_STORES:
+            del self._stores[next(iter(self._stores))]  # the one longest unused
+        return iter(store)
 
-        if len(self.samples.channels) > 1 or mix == Mix(1.0):
-            return count_cycles(self._values(mix), self.residue, self._gate(mix), in_order)
-        # Counting before scaling keeps rounding from changing which cycles close or pass the gate.
-        return (
-            Cycles(abs(mix.first) * raw.ranges, mix.first * raw.means + mix.offset, raw.counts)
-            for raw in self.cycles(Mix(1.0), in_order)
-        )
+    def cycles(self, mix: Mix, in_order: bool = False) -> Iterator[Cycles]:
+        base, factor, shift = self._base(mix)
+        gate = self._gate(base)
+        for raw in self._ungated(base, in_order):
+            kept = raw.where(raw.ranges >= gate) if gate else raw
+            if base != mix:
+                kept = Cycles(abs(factor) * kept.ranges, factor * kept.means + shift, kept.counts)
+            if len(kept):
+                yield kept
 
     def turning_points(self, mix: Mix) -> Iterator[FloatArray]:
         from fepipe.fatigue.counting import turning_points
 
-        return turning_points(self._values(mix), self._gate(mix))
+        return turning_points(_mixed_values(self.samples, mix), self._gate(mix))
 
     def envelope(self, mix: Mix) -> "Envelope":
-        if mix not in self._envelopes:
-            self._envelopes[mix] = self._new_envelope(mix)
-        return self._envelopes[mix]
-
-    def _new_envelope(self, mix: Mix) -> "Envelope":
         from fepipe.io.histories import Envelope, envelope_of
 
-        if len(self.samples.channels) > 1 or mix == Mix(1.0):
-            return envelope_of(self._values(mix), self.samples.count)
-        raw = self.envelope(Mix(1.0))
-        ends = (raw.minima, raw.maxima) if mix.first > 0 else (raw.maxima, raw.minima)
-        return Envelope(raw.starts, *(mix.first * end + mix.offset for end in ends))
+        base, factor, shift = self._base(mix)
+        if (raw := self._envelopes.get(base)) is None:
+            values = _mixed_values(self.samples, base)
+            raw = self._envelopes[base] = envelope_of(values, self.samples.count)
+        ends = (raw.minima, raw.maxima) if factor > 0 else (raw.maxima, raw.minima)
+        return Envelope(raw.starts, *(factor * end + shift for end in ends))
 
     def extremes(self, mix: Mix) -> Extremes:
         envelope = self.envelope(mix)
