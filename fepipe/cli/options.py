@@ -1,10 +1,14 @@
-"""Options that several commands share."""
+"""Options that several commands share, and those that are made from the keys of a table."""
 
+import ast
+from collections.abc import Callable
+from inspect import Parameter
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
 import typer
 
+from fepipe.core.descriptions import declare_keys, written_keys
 from fepipe.errors import InputError
 
 Json: TypeAlias = Annotated[
@@ -45,6 +49,8 @@ Encoding: TypeAlias = Annotated[
 Decimal: TypeAlias = Annotated[
     str | None, typer.Option(metavar="MARK", help="The decimal mark, . or , (detected if unset).")
 ]
+_SHARED = {"sheet": Sheet, "encoding": Encoding, "decimal": Decimal}
+Command = TypeVar("Command", bound=Callable[..., None])
 
 
 def named_columns(pairs: list[str] | None, example: str) -> dict[str, str]:
@@ -58,3 +64,35 @@ def named_columns(pairs: list[str] | None, example: str) -> dict[str, str]:
 def option(metavar: str, text: str, *names: str) -> Any:
     """A Typer option with this placeholder and help text."""
     return typer.Option(*names, metavar=metavar, help=text)
+
+
+def _flag(name: str, key: ast.AnnAssign, description: str, usage: str) -> Parameter:
+    """A key as a switch or as an option that takes text, which the table itself then checks."""
+    words, _, text = usage.partition("  ")
+    flag, _, metavar = words.partition(" ")
+    kind = bool if ast.unparse(key.annotation).startswith("bool") else str
+    text = " ".join((text or description).split())
+    made = typer.Option(*filter(None, [flag]), metavar=metavar or None, help=text)
+    return Parameter(
+        name,
+        Parameter.KEYWORD_ONLY,
+        default=ast.literal_eval(key.value) if key.value else Parameter.empty,
+        annotation=_SHARED.get(name, Annotated[kind, made]),
+    )
+
+
+def with_flags(file: str, table: str, first: str = "") -> Callable[[Command], Command]:
+    """Give a command, as `**keys`, a flag for each key of a table but its `kind` and `file`.
+
+    The table's source is read and not imported, because --help must not wait for pydantic and
+    numpy. So its defaults have to be literals.
+    """
+
+    def decorate(command: Command) -> Command:
+        module = ast.parse((Path(__file__).parents[1] / file).read_bytes())
+        (definition,) = (each for each in module.body if getattr(each, "name", "") == table)
+        flags = [_flag(*key) for key in written_keys(definition) if key[0] not in ("kind", "file")]
+        declare_keys(command, sorted(flags, key=lambda flag: flag.name != first))
+        return command
+
+    return decorate

@@ -1,4 +1,4 @@
-"""Checking the arguments of a public function against its annotations.
+"""The arguments of a public function: making them from a table's keys, and checking them.
 
 Only the kind of value is checked here, as leniently as the function can take it: a NumPy scalar is
 a number, and a tuple is a list. Ranges, units and choices are checked where the value is used.
@@ -7,14 +7,20 @@ a number, and a tuple is a list. Ranges, units and choices are checked where the
 import inspect
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache, wraps
+from functools import cache, reduce, wraps
 from numbers import Number
+from operator import or_
 from os import PathLike
-from types import NoneType, UnionType
+from pathlib import Path
+from types import GenericAlias, NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
 import numpy as np
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
+from fepipe.arrays import FloatArray
+from fepipe.core.descriptions import declare_keys
 from fepipe.errors import InputError
 from fepipe.io.in_memory import is_array
 
@@ -36,6 +42,9 @@ _CLASS_WORDS = {
     "Case": "what load_case returned",
     "DataFrameLike": "a DataFrame",
 }
+_GIVEN_AS: dict[Any, Any] = {float: float | str, Path: str | PathLike[str]}
+"""What an argument may be, by the type that its key holds once it is checked."""
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _alternatives(annotation: Any) -> Iterator[Any]:
@@ -137,7 +146,9 @@ def with_checked_arguments(function: Callable[..., Any]) -> Callable[..., Any]:
     def public(*args: Any, **kwargs: Any) -> Any:
         try:
             bound = signature.bind(*args, **kwargs)
-        except TypeError:
+        except TypeError as error:
+            if hasattr(function, "__signature__"):  # whose **keys would take any name
+                raise TypeError(f"{function.__name__}() {error}") from None
             return function(*args, **kwargs)  # Python words a missing or unknown argument best
         for name, value in bound.arguments.items():
             parameter = signature.parameters[name]
@@ -149,3 +160,36 @@ def with_checked_arguments(function: Callable[..., Any]) -> Callable[..., Any]:
 
     public.__module__ = "fepipe"  # where pickle finds it, to send it to another process
     return public
+
+
+def _given_as(annotation: Any) -> Any:
+    """Return the annotation of an argument whose key has this one."""
+    kinds = []
+    for each in _alternatives(annotation):
+        kind, inner = get_origin(each) or each, get_args(each)
+        if kind in (list, tuple):
+            kinds += [GenericAlias(Sequence, _given_as(inner[0])), FloatArray, str]
+        else:
+            kinds.append(type(inner[0]) if kind is Literal else _GIVEN_AS.get(kind, kind))
+    return reduce(or_, kinds)
+
+
+def _argument(name: str, field: FieldInfo) -> inspect.Parameter:
+    return inspect.Parameter(
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=inspect.Parameter.empty if field.is_required() else field.default,
+        annotation=_given_as(field.annotation),
+    )
+
+
+def with_keys(table: type[BaseModel]) -> Callable[[Function], Function]:
+    """Give a function, as `**keys`, an argument for each key of `table` that it does not name."""
+
+    def decorate(function: Function) -> Function:
+        fields = table.model_fields
+        names = dict.fromkeys([*inspect.get_annotations(table), *fields])
+        declare_keys(function, [_argument(name, fields[name]) for name in names if name != "kind"])
+        return function
+
+    return decorate

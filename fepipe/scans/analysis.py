@@ -11,6 +11,7 @@ import numpy as np
 
 from fepipe.batch.jobs import Failed
 from fepipe.batch.runner import Batch, Progress
+from fepipe.core.arguments import with_keys
 from fepipe.core.checking import checked
 from fepipe.core.material import Material
 from fepipe.core.results import Notes, Step
@@ -224,44 +225,24 @@ def analyse_scan(
     return ScanAnalysis(result, plan, jobs)
 
 
+@with_keys(ScanSettings)
 def profile(
     file: str | PathLike[str],
     *,
-    thickness: float | str,
-    sides: int = 1,
-    back: str | PathLike[str] | None = None,
-    unit: str | None = None,
-    height_unit: str | None = None,
-    columns: Sequence[str | int] | None = None,
-    point_spacing: float | str | None = None,
-    profile_spacing: float | str | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    flip: bool | None = None,
-    section_spacing: float | str | None = None,
-    smoothing: float | str | None = None,
-    resolution: float | str | None = None,
-    attachment_thickness: float | str | None = None,
-    loaded_plate: str | None = None,
-    misalignment: bool = True,
-    span: float | str | None = None,
-    ends: str = "fixed",
     critical_distance: float | str | None = None,
     tolerance: float | str = TOLERANCE,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress_file: str | PathLike[str] | None = None,
     progress: Progress | None = None,
+    **keys: Any,
 ) -> ProfileResult:
     """Measure every toe of a trace or a cloud, and solve the real contour of each section.
 
     The arguments up to `ends` are the keys of a `[geometry]` of kind "profile": mm, or text with
     a unit. Sections are saved in `progress_file` as they finish, and a stopped run resumes there.
     """
-    arguments = locals()
-    keys = {key: arguments[key] for key in ScanSettings.model_fields if key != "kind"}
-    geometry = checked(ScanSettings, keys)
+    geometry = checked(ScanSettings, {"file": file, **keys})
     solver = checked(SolverSettings, {"tolerance": tolerance})
     length = checked(NotchSettings, {"critical_distance": critical_distance}).critical_distance
     with Batch(jobs, scheduler, Path(progress_file) if progress_file else None) as batch:

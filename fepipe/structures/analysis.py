@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from fepipe.arrays import FloatArray, IntArray
+from fepipe.core.arguments import with_keys
 from fepipe.core.checking import checked
 from fepipe.core.results import Notes
 from fepipe.errors import InputError, located
@@ -116,35 +117,22 @@ def read_seam(source: StressSource, settings: HotSpotSettings, notes: Notes) -> 
     )
 
 
+@with_keys(HotSpotSettings)
 def hotspot(
     file: str | PathLike[str],
     toe: Vector | None = None,
     direction: Vector | None = None,
     thickness: float | str | None = None,
     rule: str = DEFAULT_RULE,
-    *,
-    seam: Sequence[Vector] | FloatArray | str | None = None,
-    seam_file: str | PathLike[str] | None = None,
-    node_set: str | None = None,
-    spacing: float | str | None = None,
-    parallel_class: str = "C2",
-    assess: str = "hot_spot",
-    array: str | None = None,
-    bottom_array: str | None = None,
-    components: str | None = None,
-    model: str | None = None,
-    surface: str | None = None,
-    step: int | None = None,
-    between: Sequence[int] | str | None = None,
-    length_unit: str | None = None,
-    stress_unit: str | None = None,
+    **keys: Any,
 ) -> HotSpotResult:
     """The structural stress at one toe, or along a seam and at its worst point.
 
     It needs `direction`, `thickness`, and a `toe` or a toe line. Each argument means what the key
     of the same name does in a geometry of kind "result". Lengths are in mm, whatever the file's.
     """
-    given = {name: value for name, value in locals().items() if value is not None}
+    keys |= {"file": file, "toe": toe, "direction": direction, "thickness": thickness, "rule": rule}
+    given = {name: value for name, value in keys.items() if value is not None}
     settings, notes = checked(HotSpotSettings, given), Notes()
     with located(file):
         return read_seam(open_source(settings, notes), settings, notes)
