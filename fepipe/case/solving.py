@@ -18,7 +18,7 @@ from fepipe.joints.site import Joint
 from fepipe.life.analysis import assess_joint
 from fepipe.life.result import Verdict
 from fepipe.notes import Rank, warning
-from fepipe.report.formatting import figure
+from fepipe.report.formatting import figure, utilisation_text
 
 _REACH = 10.0
 """Without `between`, the search goes this many times below and above the case's value."""
@@ -194,9 +194,9 @@ def _unsolved(search: _Search, unit: str) -> str:
 
 def _note_jump(solved: Solved, notes: Notes) -> None:
     if solved.verdict and (utilisation := solved.verdict.utilisation or 0.0) < 1 - _JUMP:
-        at = f"{solved.key} = {figure(solved.rounded, solved.unit)}"
         notes.warn(
-            f"The utilisation jumps past 1 at {at}, where it is {utilisation:.3f}.",
+            f"The utilisation jumps past 1 at the solved {solved.key}, where it is "
+            f"{utilisation_text(utilisation)}.",
             "utilisation-jumps",
             Rank.MINOR,
         )
@@ -205,11 +205,10 @@ def _note_jump(solved: Solved, notes: Notes) -> None:
 def _note_solution(solved: Solved, own: Notes, notes: Notes) -> None:
     """Say what the solved value rests on, and pass on the warnings that only it has."""
     _note_jump(solved, notes)
-    at = f"{solved.key} = {figure(solved.rounded, solved.unit)}"
     known = {note.code for note in notes.warnings}
     for note in own.warnings:
         if note.code not in known:
-            notes.warn(f"At {at}: {note}", note.code, note.rank)
+            notes.warn(f"At the solved {solved.key}: {note}", note.code, note.rank)
 
 
 def solve_for(

@@ -1,15 +1,30 @@
 """The verdict of a run and the input that was solved for, as answers and chapters."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from fepipe.case.result import RunResult, Solved
+from fepipe.core.values import Side, Units
 from fepipe.life.methods import method_label
 from fepipe.life.result import Verdict
 from fepipe.life.verification import partial_factors
-from fepipe.report.formatting import digits, figure, life_spans, utilisation_text
+from fepipe.report.formatting import (
+    Convertible,
+    amount,
+    digits,
+    figure,
+    joined,
+    life_spans,
+    rounded,
+    unit_in,
+    utilisation_text,
+    written,
+)
 from fepipe.report.page import Answer, Cell, Chapter, Plot, plot, table
 
 _HEAD = ["Method", "Site", "γFf", "γMf", "Damage", "Allowed", "Utilisation", "Check"]
+_FIGURES = 4
+"""Those of a solved value."""
 
 
 def _governing(verdict: Verdict) -> str:
@@ -51,19 +66,40 @@ def check_chapter(result: RunResult, verdict: Verdict) -> Chapter:
     )
 
 
+def _passing_side(solved: Solved) -> Side:
+    return "up" if solved.passes_above else "down"
+
+
+def solved_sides(solved: Solved | None) -> dict[str, Side]:
+    """The way to round each input that the search has set, so that it still passes."""
+    if solved is None or solved.written_verdict is None:
+        return {}
+    return {key: _passing_side(solved) if key == solved.key else "down" for key in solved.changes}
+
+
+def _same_force(solved: Solved, value: float, units: Units) -> str:
+    """The load's scale at the thickness as it is shown, which depends on the units."""
+    size = unit_in(solved.unit, units)[1]
+    shown = size * rounded(value / size, _FIGURES, _passing_side(solved))
+    scale = solved.changes["load.scale"] * value / shown
+    return f"The same force is load.scale = {figure(scale, side='down')}."
+
+
 def solved_answers(solved: Solved | None) -> list[Answer]:
     """The value that just passes, rounded towards the side that passes."""
     if solved is None:
         return []
-    if solved.rounded is None or solved.verdict is None:
+    if (value := solved.value) is None or solved.verdict is None:
         every = "passes" if solved.trials[0].passes else "fails"
         span = f"{figure(solved.trials[0].value)} to {figure(solved.trials[-1].value, solved.unit)}"
         return [Answer(f"Solved {solved.key}", "No value", "", f"The check {every} from {span}.")]
     name = f"{'Least' if solved.passes_above else 'Greatest'} {solved.key} that passes"
     note = f"{_governing(solved.verdict)}."
     if len(solved.changes) > 1:
-        note += f" The same force is load.scale = {figure(solved.changes['load.scale'])}."
-    return [Answer(name, digits(solved.rounded), solved.unit, note)]
+        note = joined(" ", note, Convertible(partial(_same_force, solved, value)))
+    number = digits(value, solved.unit, _passing_side(solved), _FIGURES)
+    typed = Convertible(lambda units: written(number, units).replace(" ", ""))  # as a case takes it
+    return [Answer(name, typed, solved.unit, note)]
 
 
 def _search_plots(solved: Solved) -> Iterator[Plot]:
@@ -78,10 +114,12 @@ def solved_chapters(solved: Solved | None) -> list[Chapter]:
     if solved is None:
         return []
     text = "The other chapters assess the case as it is written."
-    if written := solved.written_verdict:
-        text = (
-            f"The whole assessment is for {solved.key} = {figure(solved.rounded, solved.unit)}. As "
-            f"it is written, the case {'passes' if written.passes else 'fails'}, with a "
-            f"utilisation of {utilisation_text(written.utilisation)}."
+    if (before := solved.written_verdict) and solved.rounded is not None:
+        text = joined(
+            "",
+            f"The whole assessment is for {solved.key} = ",
+            amount(solved.rounded, solved.unit, _passing_side(solved), _FIGURES + 1),
+            f". As it is written, the case {'passes' if before.passes else 'fails'}, with a "
+            f"utilisation of {utilisation_text(before.utilisation)}.",
         )
     return [Chapter(f"Solving for {solved.key}", _search_plots(solved), text=text)]

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from pydantic.json_schema import SkipJsonSchema
 
 from fepipe.core.descriptions import describe_keys
+from fepipe.core.values import Side
 from fepipe.notes import Note, Rank, Severity, warning, without_numbers
 
 SCHEMA_VERSION = 1
@@ -52,6 +53,8 @@ class Step(Record):
     """In symbols: "Kf = 1 + (Kt − 1)/(1 + a/ρ)"."""
     working: str = ""
     """The right-hand side with the numbers put in: "1 + (1.8127 − 1)/(1 + 0.31177/1.69)"."""
+    safe_side: Side | None = None
+    """The way in which `value` is rounded when it is shown; if unset, to the nearest."""
 
 
 class WarningKind(Record):

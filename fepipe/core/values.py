@@ -78,6 +78,8 @@ Ratio: TypeAlias = Annotated[float, Field(lt=1), measured_in("1")]
 InputFile: TypeAlias = Annotated[Path, AfterValidator(_beside_the_case)]
 Units: TypeAlias = Literal["si", "us"]
 """What a page is shown in: MPa and mm, or ksi and inches."""
+Side: TypeAlias = Literal["down", "up"]
+"""The safe way to round: down for a strength or a greatest load, up for a least size."""
 
 LengthUnit = Annotated[str, converts_to("mm")]
 

@@ -63,7 +63,7 @@ def _template() -> Template:
 
 def report_html(result: Result, page: Page) -> bytes:
     """The whole report as UTF-8, with its figures drawn into it."""
-    rows = input_rows(getattr(result, "inputs", {}), page.schema)
+    rows = input_rows(result, page)
     rows = [row for row in rows if row.table or row.key not in ("title", "format_version")]
     rows.sort(key=lambda row: bool(row.table))
     text = _template().render(

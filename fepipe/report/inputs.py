@@ -7,8 +7,10 @@ from typing import Any, get_args
 
 from pydantic import BaseModel
 
-from fepipe.core.values import HOURS_A_YEAR, parts_of, shown_unit, tables_of, unit_of
-from fepipe.report.formatting import figure, quantity
+from fepipe.core.results import Result
+from fepipe.core.values import HOURS_A_YEAR, Side, Units, parts_of, shown_unit, tables_of, unit_of
+from fepipe.report.formatting import US_UNITS, amount, figure, quantity, written
+from fepipe.report.page import Page
 
 _MOST_ITEMS = 6
 
@@ -37,17 +39,20 @@ def _in_longer_units(seconds: float) -> str:
     return ""
 
 
-def _text(value: Any, unit: str) -> str:
+def _text(value: Any, unit: str, units: Units, side: Side | None) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
         if unit == "year":
-            return quantity(figure(value), "years")
-        return figure(value, unit) + (_in_longer_units(value) if unit == "s" else "")
+            return quantity(figure(value, side=side), "years")
+        text = amount(value, unit, side)
+        if units == "us" and unit in US_UNITS:
+            return f"{written(text, units)} ({text})"
+        return text + (_in_longer_units(value) if unit == "s" else "")
     if isinstance(value, list):
         if len(value) > _MOST_ITEMS or any(isinstance(item, list | dict) for item in value):
             return f"({len(value)} entries)"
-        return "[" + ", ".join(_text(item, unit) for item in value) + "]"
+        return "[" + ", ".join(_text(item, unit, units, side) for item in value) + "]"
     return str(value)
 
 
@@ -62,18 +67,22 @@ def _matching_schema(
 
 
 def _rows(
-    table: type[BaseModel] | None, values: Mapping[str, Any], path: tuple[str, ...]
+    table: type[BaseModel] | None, values: Mapping[str, Any], path: tuple[str, ...], page: Page
 ) -> Iterator[InputRow]:
     for name, value in values.items():
         field = table.model_fields.get(name) if table else None
         if isinstance(value, Mapping):
             yield from _rows(
-                _matching_schema(tables_of(field), value) if field else None, value, (*path, name)
+                _matching_schema(tables_of(field), value) if field else None,
+                value,
+                (*path, name),
+                page,
             )
         elif value is not None and value != []:
             is_file = field is not None and Path in parts_of(field) and isinstance(value, str)
             unit = shown_unit(unit_of(field)) if field else ""
-            text = PurePath(value).name if is_file else _text(value, unit)
+            side = page.safe_sides.get(".".join((*path, name)))
+            text = PurePath(value).name if is_file else _text(value, unit, page.units, side)
             top, *inner = (*path, name) if path else ("", name)
             is_default = (
                 field is not None and name not in ("kind", "sides") and field.default == value
@@ -81,6 +90,6 @@ def _rows(
             yield InputRow(top, ".".join(inner), text, is_default)
 
 
-def input_rows(inputs: Mapping[str, Any], table: type[BaseModel]) -> list[InputRow]:
-    """A row for each input that has a value. `table` is their schema, and gives the units."""
-    return list(_rows(table, inputs, ()))
+def input_rows(result: Result, page: Page) -> list[InputRow]:
+    """A row for each of the result's inputs that has a value, in the page's units."""
+    return list(_rows(page.schema, getattr(result, "inputs", {}), (), page))

@@ -4,16 +4,17 @@ A chapter's plots come from a generator function that imports its feature's `fig
 body. That body runs only when the plots are asked for, so the summary never loads matplotlib.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ParamSpec
 
 from pydantic import BaseModel
 
 from fepipe.core.results import Step
-from fepipe.core.values import Table, Units
-from fepipe.report.formatting import digits
+from fepipe.core.values import Side, Table, Units
+from fepipe.report.formatting import US_UNITS, Convertible, Heading, digits, unit_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,6 +31,7 @@ class Answer:
 
     name: str
     text: str
+    """From `digits`, if it is a number. Any other text keeps its `unit` in US units too."""
     unit: str = ""
     note: str = ""
     passes: bool | None = None
@@ -48,7 +50,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class PageTable:
-    """A table whose cells are already text."""
+    """A table whose cells are text. Those with a unit keep their numbers, to be converted."""
 
     title: str
     head: Sequence[str]
@@ -103,6 +105,8 @@ class Page:
     """One line under the title, on what was analysed."""
     terminal_inputs: Sequence[str] = ()
     """The tables of inputs that the summary repeats. The report lists them all."""
+    safe_sides: Mapping[str, Side] = field(default_factory=dict)
+    """The way to round each input, by its dotted key, that was solved for."""
     units: Units = "si"
     """What the page is in. The warnings, assumptions and inputs are shown to match."""
 
@@ -119,27 +123,68 @@ def plot(
     return Plot(name, caption, partial(draw, *args, **kwargs))
 
 
-def answer(name: str, value: float | None, unit: str = "", note: str = "") -> list[Answer]:
+def answer(
+    name: str, value: float | None, unit: str = "", note: str = "", side: Side | None = None
+) -> list[Answer]:
     """A list of one answer, or an empty list where there is no value."""
-    return [] if value is None else [Answer(name, digits(value, unit), unit, note)]
+    return [] if value is None else [Answer(name, digits(value, unit, side), unit, note)]
 
 
-def _text(cell: Cell, heading: str) -> str:
-    unit = heading.rpartition(" (")[2].removesuffix(")")
-    return cell if isinstance(cell, str) else "" if cell is None else digits(cell, unit)
+def heading_unit(heading: str) -> str:
+    """The unit in a heading's brackets: one that can be converted, or else what the last hold."""
+    found: list[str] = re.findall(r"\(([^()]*)\)", heading)
+    return next((unit for unit in found if unit in US_UNITS), found[-1] if found else "")
+
+
+def _headed(heading: str, cells: Iterable[Cell]) -> tuple[str, str]:
+    """A heading, and the unit of the numbers under it or beside it.
+
+    Where a number has been made plain text, they all stay in the heading's own unit.
+    """
+    unit = heading_unit(heading)
+    if unit not in US_UNITS:
+        return heading, unit
+    plain = (cell for cell in cells if isinstance(cell, str) and not isinstance(cell, Convertible))
+    if any(re.search(r"\d", cell) for cell in plain):
+        return heading, ""
+    return Convertible(lambda to: heading.replace(f"({unit})", f"({unit_in(unit, to)[0]})")), unit
+
+
+def _text(cell: Cell, unit: str, side: Side | None) -> str:
+    if isinstance(cell, str):
+        return cell if unit in US_UNITS else str(cell)
+    return "" if cell is None else digits(cell, unit, side)
+
+
+def _row(row: Sequence[Cell], units: Sequence[str], sides: Sequence[Side | None]) -> list[str]:
+    """The cells as text. A number has its column's unit, or else, unless it counts, its row's."""
+    if not (row and isinstance(row[0], Heading) and heading_unit(row[0]) in US_UNITS):
+        return list(map(_text, row, units, sides))
+    name, own = _headed(row[0], row[1:])
+    units = [u or ("" if isinstance(c, int) else own) for c, u in zip(row, units, strict=True)]
+    return [name, *map(_text, row[1:], units[1:], sides[1:])]
 
 
 def table(
-    title: str, head: Sequence[str], rows: Iterable[Sequence[Cell]], terminal_rows: int = 0
+    title: str,
+    head: Sequence[str],
+    rows: Iterable[Sequence[Cell]],
+    terminal_rows: int = 0,
+    sides: Mapping[str, Side] | None = None,
 ) -> PageTable:
-    """A table of the first rows, without the columns that are empty in all of them."""
+    """A table of the first rows, without the columns that are empty in all of them.
+
+    `sides` gives, by heading, the safe way to round a column.
+    """
     every = list(rows)
     shown = every[: max(_MOST_ROWS, terminal_rows)]
     kept = [n for n in range(len(head)) if any(row[n] not in (None, "") for row in shown)]
+    headed = [_headed(head[n], (row[n] for row in shown)) for n in kept]
+    units, ways = [unit for _, unit in headed], [(sides or {}).get(head[n]) for n in kept]
     return PageTable(
         title,
-        [head[n] for n in kept],
-        [[_text(row[n], head[n]) for n in kept] for row in shown],
+        [name for name, _ in headed],
+        [_row([row[n] for n in kept], units, ways) for row in shown],
         [any(isinstance(row[n], int | float) for row in shown) for n in kept],
         len(every) - len(shown),
         terminal_rows,

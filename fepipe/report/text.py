@@ -42,7 +42,9 @@ def _section(title: str, lines: list[str]) -> list[str]:
 
 def _chapter(chapter: Chapter) -> list[str]:
     text = [f"  {line}" for line in chapter.text.splitlines()]
-    steps = _aligned((step.name, figure(step.value, step.unit)) for step in chapter.steps)
+    steps = _aligned(
+        (step.name, figure(step.value, step.unit, step.safe_side)) for step in chapter.steps
+    )
     return _section(chapter.title, _paragraphs([text + steps, *map(_table, chapter.tables)]))
 
 
@@ -50,10 +52,10 @@ def _inputs(result: Result, page: Page) -> Iterator[tuple[str, str]]:
     """Each table of inputs that the terminal repeats, with its values that are not defaults."""
     if not page.terminal_inputs:
         return
-    rows = input_rows(getattr(result, "inputs", {}), page.schema)
+    rows = input_rows(result, page)
     for name in page.terminal_inputs:
         if given := [f"{r.key} {r.text}" for r in rows if r.table == name and not r.is_default]:
-            yield name, converted(", ".join(given), page.units)
+            yield name, ", ".join(given)
 
 
 def _notes(notes: Iterable[str], page: Page) -> list[str]:

@@ -9,53 +9,45 @@ from typing import TYPE_CHECKING
 
 from fepipe.core.results import Step
 from fepipe.core.values import Units
-from fepipe.report.formatting import K_UNIT, figure
-from fepipe.report.page import Answer, Chapter, Page, PageTable, Plot
+from fepipe.report.formatting import US_UNITS, Convertible, digits, figure, unit_in, written
+from fepipe.report.page import Answer, Chapter, Page, PageTable, Plot, heading_unit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_INCH, _KIP = 25.4, 4448.2216152605
-_KSI = _KIP / _INCH**2
-_US = {
-    "MPa": ("ksi", _KSI),
-    "mm": ("in", _INCH),
-    "N": ("kip", _KIP),
-    K_UNIT: ("ksi√in", _KSI * _INCH**0.5),
-    "mm/cycle": ("in/cycle", _INCH),
-}
-"""For each of the project's units, the US one and its size."""
-_UNIT = "|".join(map(re.escape, sorted(_US, key=len, reverse=True)))
+_UNIT = "|".join(map(re.escape, sorted(US_UNITS, key=len, reverse=True)))
 _NUMBER = r"-?\d+(?: \d{3}(?!\d))*(?:\.\d+)?(?:e[-+]?\d+)?"
 _AMOUNT = re.compile(rf"(?<![\w.])({_NUMBER}(?: (?:to|±|×|and) {_NUMBER})?) ({_UNIT})(?![\w/^²√·])")
-_IN_HEADING = re.compile(rf"(?<=\()(?:{_UNIT})(?=\))")
 _NOTICE = "Values are in ksi and inches. The equations are worked in MPa and mm."
 
 DRAWN_IN: ContextVar[Units] = ContextVar("drawn_in", default="si")
 """The units of the figure that is being drawn."""
 
 
-def _numbers(text: str, unit: str) -> str:
-    """Every number of the text, from `unit` to its US unit."""
-    size = _US[unit][1]
-    return re.sub(
-        _NUMBER, lambda n: figure(float(f"{float(n[0].replace(' ', '')) / size:.4g}")), text
+def _restated(found: re.Match[str]) -> str:
+    unit, size = US_UNITS[found[2]]
+    numbers = re.sub(
+        _NUMBER, lambda n: digits(float(n[0].replace(" ", "")) / size, figures=4), found[1]
     )
+    return f"{numbers} {unit} ({found[0]})"
 
 
 def converted(text: str, units: Units) -> str:
-    """Running text in these units. Each converted amount keeps the original beside it."""
-    if units == "si":
-        return text
-    return _AMOUNT.sub(lambda m: f"{_numbers(m[1], m[2])} {_US[m[2]][0]} ({m[0]})", text)
+    """Any text of a page in these units.
+
+    Plain prose, such as a stored warning, holds only rounded numbers. Each of its amounts therefore
+    keeps the original beside it, and a value that must be on the safe side never belongs there.
+    """
+    if units == "si" or isinstance(text, Convertible):
+        return written(text, units)
+    return _AMOUNT.sub(_restated, text)
 
 
 def converted_heading(heading: str, units: Units) -> tuple[str, float]:
     """The heading of an axis in these units, and the size of its new unit in the old."""
-    if units == "si" or not (found := _IN_HEADING.search(heading)):
-        return heading, 1.0
-    name, size = _US[found[0]]
-    return _IN_HEADING.sub(name, heading, count=1), size
+    unit = heading_unit(heading)
+    name, size = unit_in(unit, units)
+    return heading.replace(f"({unit})", f"({name})", 1), size
 
 
 _text = partial(converted, units="us")
@@ -63,36 +55,23 @@ _text = partial(converted, units="us")
 
 def _answer(answer: Answer) -> Answer:
     answer = replace(answer, name=_text(answer.name), note=_text(answer.note))
-    if answer.unit not in _US:
+    if not isinstance(answer.text, Convertible):
         return answer
-    return replace(answer, text=_numbers(answer.text, answer.unit), unit=_US[answer.unit][0])
+    return replace(answer, text=_text(answer.text), unit=unit_in(answer.unit, "us")[0])
 
 
 def _step(step: Step) -> Step:
     step = step.model_copy(update={"name": _text(step.name)})
-    if step.unit not in _US or step.value is None:
+    if step.unit not in US_UNITS or step.value is None:
         return step
-    unit, size = _US[step.unit]
-    working = step.working and f"{step.working} = {figure(step.value, step.unit)}"
+    unit, size = US_UNITS[step.unit]
+    working = step.working and f"{step.working} = {figure(step.value, step.unit, step.safe_side)}"
     return step.model_copy(update={"value": step.value / size, "unit": unit, "working": working})
 
 
-def _row(row: Iterable[str], head: Iterable[str]) -> list[str]:
-    """The cells of a row. The unit of a number is in its column's heading, or else in its row's."""
-    name, *cells = row
-    own = _IN_HEADING.search(name)
-    units = [_IN_HEADING.search(heading) or (own if n else None) for n, heading in enumerate(head)]
-    return [
-        _numbers(cell, unit[0]) if unit else _text(cell)
-        for cell, unit in zip([converted_heading(name, "us")[0], *cells], units, strict=True)
-    ]
-
-
 def _table(table: PageTable) -> PageTable:
-    if _IN_HEADING.search(table.title):  # its cells are of more than one kind
-        return table
-    head = [converted_heading(heading, "us")[0] for heading in table.head]
-    return replace(table, head=head, rows=[_row(row, table.head) for row in table.rows])
+    head = [written(name, "us") for name in table.head]
+    return replace(table, head=head, rows=[list(map(_text, row)) for row in table.rows])
 
 
 def _drawn(draw: Callable[[], "Figure"]) -> "Figure":

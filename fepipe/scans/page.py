@@ -3,26 +3,26 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from fepipe.report.formatting import counted, figure
+from fepipe.report.formatting import counted, figure, heading, limits_text
 from fepipe.report.page import Cell, Chapter, Page, Plot, answer, plot, records, table
 from fepipe.scans.result import ProfileResult, ScanSection, Toe, severity, toe_name
 from fepipe.scans.schema import ScanSettings
 
 _TOES = ["Section", "Toe", "Kf averaged", "± %", "With misalignment", "Kt", "ρ (mm)"]
-_TOES += ["95 % interval", "θ (°)", "h (mm)", "Undercut (mm)", "Remark"]
+_TOES += ["95 % interval (mm)", "θ (°)", "h (mm)", "Undercut (mm)", "Remark"]
 _SCATTER = {
     "kf_averaged": "Kf, averaged stress",
-    "toe_radius": "Toe radius (mm)",
+    "toe_radius": heading("Toe radius", "mm"),
     "flank_angle": "Flank angle (°)",
-    "height": "Height (mm)",
-    "undercut": "Undercut (mm)",
+    "height": heading("Height", "mm"),
+    "undercut": heading("Undercut", "mm"),
     "kt": "Kt",
 }
 _SKIPPED = {"number": "Section", "position": "Position (mm)", "problem": "Why"}
 
 
 def _interval(toe: Toe) -> str:
-    return " to ".join(f"{end:.3g}" for end in toe.toe_radius_interval)
+    return limits_text(toe.toe_radius_interval, "mm", figures=3)
 
 
 def _percent(error: float | None) -> str | None:

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from fepipe.report.formatting import figure
+from fepipe.core.values import Units
+from fepipe.report.formatting import Convertible, figure, unit_in
 from fepipe.report.page import Chapter, Page, PageTable, Plot, answer, plot, records, table
 from fepipe.stress.hot_spot import RULES
 from fepipe.structures.result import Damages, HotSpotResult, InspectResult, SeamCases, Vector
@@ -25,8 +26,12 @@ _POINTS = {
 }
 
 
-def _vector(vector: Vector, digits: int) -> str:
-    return ", ".join(f"{round(number, digits) + 0.0:.7g}" for number in vector)
+def _vector(vector: Vector, decimals: int, unit: str = "") -> str:
+    def written_in(units: Units) -> str:
+        size = unit_in(unit, units)[1]
+        return ", ".join(f"{round(part / size, decimals) + 0.0:.7g}" for part in vector)
+
+    return Convertible(written_in)
 
 
 def _plots(result: HotSpotResult) -> Iterator[Plot]:
@@ -50,7 +55,7 @@ def _tables(result: HotSpotResult) -> Iterator[PageTable]:
     yield table(
         f"The seam, at {part} {len(points)} points",
         ["Position (mm)", "Toe (mm)", "Hot spot (MPa)", "Effective (MPa)"],
-        ((p.position, _vector(p.toe, 3), p.hot_spot, p.effective) for p in shown),
+        ((p.position, _vector(p.toe, 3, "mm"), p.hot_spot, p.effective) for p in shown),
         terminal_rows=len(shown),
     )
     worst = sorted(points, key=lambda point: -abs(point.hot_spot))

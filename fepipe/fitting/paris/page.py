@@ -45,7 +45,7 @@ def paris_fit_page(fit: ParisFit) -> Page:
         *answer("Scatter of log10 da/dN", fit.scatter),
         *answer("Points", fit.points),
         *answer("Specimens", len(fit.specimens)),
-        Answer(f"Fitted over {fit.against}", limits_text(fit.intensity_span), K_UNIT),
+        Answer(f"Fitted over {fit.against}", limits_text(fit.intensity_span, K_UNIT), K_UNIT),
     ]
     chapter = Chapter(
         "The growth law",

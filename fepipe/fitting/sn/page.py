@@ -4,27 +4,30 @@ from collections.abc import Iterator, Sequence
 
 from fepipe.fitting.sn.result import Interval, ProbabilityCurve, SnFitResult
 from fepipe.fitting.sn.schema import Options
-from fepipe.report.formatting import figure, heading, limits_text, sentence
+from fepipe.report.formatting import figure, heading, joined, limits_text, sentence
 from fepipe.report.page import Cell, Chapter, Page, PageTable, Plot, answer, plot, table
 
 
-def _within(fit: SnFitResult, limits: Interval | None) -> str:
-    return f"{100 * fit.confidence:g} % confidence: {limits_text(limits)}" if limits else ""
+def _within(fit: SnFitResult, limits: Interval | None, unit: str = "") -> str:
+    name = f"{100 * fit.confidence:g} % confidence"
+    return joined(": ", name, limits_text(limits, unit)) if limits else ""
 
 
 def _strengths(fit: SnFitResult, curves: Sequence[ProbabilityCurve]) -> PageTable:
-    head = ["Probability", heading("Strength at 2e6 cycles", fit.unit)]
+    strength = heading("Strength at 2e6 cycles", fit.unit)
+    limits = heading(f"{100 * fit.confidence:g} % confidence", fit.unit)
     return table(
         "Curves by probability",
-        [*head, f"{100 * fit.confidence:g} % confidence", "log10 C"],
+        ["Probability", strength, limits, "log10 C"],
         (
             [
                 *(f"{100 * curve.probability:g} % fail", curve.strength_2e6),
-                *(limits_text(curve.strength_2e6_interval), curve.log10_constant),
+                *(limits_text(curve.strength_2e6_interval, fit.unit), curve.log10_constant),
             ]
             for curve in curves
         ),
         terminal_rows=len(curves),
+        sides={strength: "down"},
     )
 
 
@@ -45,7 +48,7 @@ def sn_fit_page(fit: SnFitResult) -> Page:
     """The fitted S-N line, and the random fatigue limit if one was fitted."""
     slope_note = "fixed" if fit.slope_is_fixed else _within(fit, fit.slope_interval)
     answers = [
-        *answer("Median strength at 2e6 cycles", fit.strength_2e6, fit.unit, fit.quantity),
+        *answer("Median strength at 2e6 cycles", fit.strength_2e6, fit.unit, fit.quantity, "down"),
         *answer("Slope m", fit.slope, note=slope_note),
         *answer("log10 C", fit.log10_constant, note=_within(fit, fit.log10_constant_interval)),
     ]
@@ -60,7 +63,7 @@ def sn_fit_page(fit: SnFitResult) -> Page:
     ]
     if found := fit.characteristic:
         answers += answer(
-            "Characteristic strength", found.strength_2e6, fit.unit, "IIW, 95 % survival"
+            "Characteristic strength", found.strength_2e6, fit.unit, "IIW, 95 % survival", "down"
         )
     if test := fit.linearity:
         note = f"the line is rejected above {figure(test.critical)}"
@@ -76,7 +79,11 @@ def sn_fit_page(fit: SnFitResult) -> Page:
     ]
     if limit := fit.fatigue_limit:
         answers += answer(
-            "Median fatigue limit", limit.limit, fit.unit, _within(fit, limit.limit_interval)
+            "Median fatigue limit",
+            limit.limit,
+            fit.unit,
+            _within(fit, limit.limit_interval, fit.unit),
+            "down",
         )
         values: list[list[Cell]] = [
             ["β0", limit.beta0, ""],
