@@ -31,6 +31,14 @@ class Life(Record):
         """The damage sum at which this life ends: its `allowable_damage`, if it has one."""
         return getattr(self, "allowable_damage", 1.0)
 
+    def quantities(self) -> dict[str, float | None]:
+        """What a study reports of this kind of life alone, by key. An endless life is +∞."""
+        return {}
+
+    def strengths(self) -> list[float] | None:
+        """The nominal range that lasts each life of the predicted curve, if there is one."""
+        return None
+
     def basis(self) -> str:
         """What the life rests on, in a few words. Lives on different bases do not compare."""
         return ""

@@ -14,7 +14,6 @@ from fepipe.core.results import Notes
 from fepipe.joints.site import Joint
 from fepipe.life.analysis import assess_joint
 from fepipe.life.assessment import Assessment
-from fepipe.life.stress_life.result import AveragedStressLife, StressLife
 from fepipe.notes import Note, Severity
 from fepipe.studies.beads import bead_joint
 
@@ -111,14 +110,9 @@ def _quantities(assessment: Assessment) -> Iterator[tuple[str, float | None]]:
             spans["hours"] = life.hours
         for name, span in spans.items():
             yield f"life.{method}.{name}", math.inf if life.cycles is None else span
-        if isinstance(life, StressLife):
-            endless = life.median_cycles is None and life.curve.scatter is not None
-            yield f"life.{method}.median_cycles", math.inf if endless else life.median_cycles
-            yield f"life.{method}.strength_2e6", life.strength_2e6
-        if isinstance(life, AveragedStressLife):
-            yield f"life.{method}.kf", life.kf
-        yield f"life.{method}.utilisation", life.utilisation
-        yield f"life.{method}.design_damage", life.design_damage
+        checks = {"utilisation": life.utilisation, "design_damage": life.design_damage}
+        for name, value in (life.quantities() | checks).items():
+            yield f"life.{method}.{name}", value
     if assessment.verdict is not None:
         yield "verdict.utilisation", assessment.verdict.utilisation
 
@@ -134,9 +128,9 @@ def run_row(setup: StudySetup, run: RunInputs, in_full: bool = False) -> RowResu
     )
     note_unused_keys(case, joint, assessment, notes)
     strengths = {
-        method: life.predicted.stress_range
+        method: ranges
         for method, life in assessment.life.present().items()
-        if isinstance(life, StressLife) and life.predicted is not None
+        if (ranges := life.strengths()) is not None
     }
     quantities = {name: value for name, value in _quantities(assessment) if value is not None}
     if assessment.verdict is not None:

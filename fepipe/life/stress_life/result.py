@@ -1,5 +1,7 @@
 """What the stress-life methods report. Stresses are in MPa."""
 
+import math
+
 from fepipe.core.results import Record
 from fepipe.life.result import Life
 
@@ -202,6 +204,14 @@ class StressLife(Life):
     notches: list[RoundedNotch] = []
     """Every toe and root of the effective notch method. `site` names the one that governs."""
 
+    def quantities(self) -> dict[str, float | None]:
+        endless = self.median_cycles is None and self.curve.scatter is not None
+        median = math.inf if endless else self.median_cycles
+        return {"median_cycles": median, "strength_2e6": self.strength_2e6}
+
+    def strengths(self) -> list[float] | None:
+        return self.predicted.stress_range if self.predicted else None
+
     def basis(self) -> str:
         # The outcome of a fatigue failure, which stands beside this, gives a known probability.
         stated = self.cycles and self.curve.survival_probability is not None
@@ -254,3 +264,6 @@ class AveragedStressLife(StressLife):
     predictions on tests. None without a median."""
     scan: ScanLives | None = None
     """For a scanned weld: the other toes, and what the scan's error does to the life."""
+
+    def quantities(self) -> dict[str, float | None]:
+        return super().quantities() | {"kf": self.kf}
