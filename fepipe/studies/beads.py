@@ -5,39 +5,33 @@ from dataclasses import fields
 
 from fepipe.batch.runner import Batch, Progress
 from fepipe.beads.factors import Beads, Factors, many_factors
-from fepipe.case.schema import Case
+from fepipe.case.schema import Case, warn_of_units
 from fepipe.core.results import Notes
 from fepipe.joints.analysis import fem_settings
+from fepipe.joints.needs import Need
 from fepipe.joints.result import StressResult
 from fepipe.joints.shapes import ButtGeometry
 from fepipe.joints.site import Joint, Site
+from fepipe.life.methods import life_method
 from fepipe.stress.hot_spot import DEFAULT_RULE
 from fepipe.studies.plan import StudyPlan
 
-_FIELD_KEYS = (
-    "solver.",
-    "residual.distance",
-    "life.averaged_stress.",
-    "life.crack.",
-    "life.total.",
-)
-
 
 def factors_suffice(case: Case, plan: StudyPlan) -> bool:
-    """Whether stress factors are enough: the butt bead varies, and nothing reads its field."""
+    """Whether stress factors are enough: the butt bead varies, and nothing needs its mesh."""
+    varied = [key.split(".") for key in plan.columns]
+    if not isinstance(case.geometry, ButtGeometry) or all(key[0] != "geometry" for key in varied):
+        return False
+    methods = {*case.life.present(), *(key[1] for key in varied if key[0] == "life")}
     residual = case.residual
-    reads_the_field = (
-        case.notch.method in ("point", "line")
+    return not (
+        any(life_method(name).needs & {Need.FIELD, Need.ROUNDING} for name in methods)
+        or case.notch.method in ("point", "line")
         or case.solver.engine != "tuned"
         or case.solver.hot_spot_rule != DEFAULT_RULE
-        or case.life.averaged_stress is not None
-        or case.life.crack is not None
-        or case.life.total is not None
         or (residual is not None and (residual.distance, residual.profile) != (None, None))
-        or any(key.startswith(_FIELD_KEYS) for key in plan.columns)
+        or any(key.startswith(("solver.", "residual.distance")) for key in plan.columns)
     )
-    varies = any(key.startswith("geometry.") for key in plan.columns)
-    return isinstance(case.geometry, ButtGeometry) and varies and not reads_the_field
 
 
 def planned_factors(
@@ -66,5 +60,6 @@ def bead_joint(case: Case, factors: dict[str, float]) -> tuple[Joint, Notes]:
         flank_angle=bead.flank_angle,
     )
     notes = Notes()
+    warn_of_units(case, notes)
     notes.assume("The section is solved as aligned, linear elastic and free to rotate.")
     return Joint((site,)), notes
