@@ -34,6 +34,7 @@ from fepipe.io.tables.memory import open_source, origin_of
 from fepipe.joints.analysis import solved_sites
 from fepipe.joints.schema import Sides, SolverSettings, ToeRadius
 from fepipe.joints.shapes import ButtGeometry
+from fepipe.notes import Rank
 from fepipe.stress.hot_spot import DEFAULT_RULE
 
 
@@ -100,9 +101,17 @@ def _describe(table: BeadTable, factors: Factors, settings: FemSettings, notes: 
             "that; --exact solves every row."
         )
     if loose := int((factors.kt_error[~factors.interpolated] > settings.tolerance).sum()):
-        notes.warn(f"In {loose} rows the mesh did not reach the tolerance: see their kt_error.")
+        notes.warn(
+            f"In {loose} rows the mesh did not reach the tolerance: see their kt_error.",
+            "bead-mesh-over-tolerance",
+            Rank.DOUBTFUL,
+        )
     if failed := len(factors.problems):
-        notes.warn(f"{failed} of {len(table.lines)} rows have a problem, and are in no summary.")
+        notes.warn(
+            f"{failed} of {len(table.lines)} rows have a problem, and are in no summary.",
+            "bead-rows-without-result",
+            Rank.UNSAFE,
+        )
 
 
 def _summaries(
@@ -118,7 +127,11 @@ def _summaries(
         if members is sound or len(groups) <= _MOST_SENSITIVITIES:
             summary = with_sensitivity(summary, table.beads[members], settings, batch)
             if not summary.sensitivity:
-                notes.warn(f"No sensitivity is given for '{name}': its mean is no possible bead.")
+                notes.warn(
+                    f"No sensitivity is given for '{name}': its mean is no possible bead.",
+                    "bead-sensitivity-missing",
+                    Rank.MINOR,
+                )
         summaries.append(summary)
     return {
         "overall": summaries[0],
@@ -193,7 +206,11 @@ def kt_table(
         if target is not None:
             write_table(target, read, factors, notes)
         elif len(read.lines) > MOST_LISTED:
-            notes.warn(f"Over {MOST_LISTED:,} rows are not listed: name an output file for them.")
+            notes.warn(
+                f"Over {MOST_LISTED:,} rows are not listed: name an output file for them.",
+                "bead-rows-unlisted",
+                Rank.MINOR,
+            )
     inputs = {
         "table": origin_of(file),
         "columns": {name: header.text for name, header in read.headers.items()},

@@ -12,6 +12,7 @@ from fepipe.beads.result import BeadRow, GroupSummary, InterpolationCheck, Scatt
 from fepipe.beads.table import BeadTable
 from fepipe.core.results import Notes
 from fepipe.fem.settings import FemSettings
+from fepipe.notes import Rank
 
 MOST_LISTED = 10_000
 _MOST_GROUPS = 1000
@@ -64,10 +65,18 @@ def groups_of(table: BeadTable, sound: IntArray, notes: Notes) -> dict[str, IntA
     """Return the rows without a problem, for each group that has any."""
     names, codes = _coded(table.labels.get("group", []))
     if len(names) > _MOST_GROUPS:
-        notes.warn(f"There are over {_MOST_GROUPS} groups, so they are not summarised.")
+        notes.warn(
+            f"There are over {_MOST_GROUPS} groups, so they are not summarised.",
+            "bead-groups-too-many",
+            Rank.MINOR,
+        )
         return {}
     if "" in names:
-        notes.warn("Some rows name no group, and are summarised as a group without a name.")
+        notes.warn(
+            "Some rows name no group, and are summarised as a group without a name.",
+            "bead-group-unnamed",
+            Rank.MINOR,
+        )
     groups = {name: sound[codes[sound] == code] for code, name in enumerate(names)}
     return {name: members for name, members in groups.items() if len(members)}
 
@@ -79,13 +88,20 @@ def worst_toes(table: BeadTable, factors: Factors, notes: Notes) -> list[int]:
     names, codes = _coded(table.labels["specimen"])
     named = codes != (names.index("") if "" in names else -1)
     if not named.all():
-        notes.warn(f"{(~named).sum()} rows name no specimen, and count for no worst toe.")
+        notes.warn(
+            f"{(~named).sum()} rows name no specimen, and count for no worst toe.",
+            "bead-specimen-unnamed",
+            Rank.DOUBTFUL,
+        )
     if "group" in table.labels:
         codes = codes + len(names) * _coded(table.labels["group"])[1]
     failed = np.isnan(factors.kt)
     if short := len(np.unique(codes[named & failed])):
         notes.warn(
-            f"In {short} of the specimens a toe has a problem, and it may be worse than any listed."
+            f"In {short} of the specimens a toe has a problem, and it may be worse than any "
+            "listed.",
+            "bead-worst-toe-unsolved",
+            Rank.UNSAFE,
         )
     rows = np.flatnonzero(named & ~failed)
     rows = rows[np.argsort(-factors.kt[rows], kind="stable")]

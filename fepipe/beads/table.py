@@ -12,6 +12,7 @@ from fepipe.core.results import Notes
 from fepipe.errors import InputError, suggestion
 from fepipe.io.tables import Cells, Column, Header, TableData, TableFile, table_writer
 from fepipe.io.tables.columns import other_unit_above
+from fepipe.notes import Rank
 
 TOE_RADIUS = Column(
     "toe_radius",
@@ -149,12 +150,18 @@ def _sizes(data: TableData, name: str, given: Mapping[str, float], notes: Notes)
     if name in given and (count := int((~np.isclose(values[stated], otherwise)).sum())):
         notes.warn(
             f"{name} = {otherwise:g} was given, but the column '{data.headers[name].text}' says "
-            f"otherwise in {count} rows, and is used. --column {name}= leaves the column out."
+            f"otherwise in {count} rows, and is used. --column {name}= leaves the column out.",
+            "bead-size-overridden",
+            Rank.DOUBTFUL,
         )
     blank = ~stated
     blank[np.fromiter(data.problems, int)] = False
     if blank.any() and not np.isnan(otherwise):
-        notes.warn(f"{name} is empty in {blank.sum()} rows, and is taken as {otherwise:g} there.")
+        notes.warn(
+            f"{name} is empty in {blank.sum()} rows, and is taken as {otherwise:g} there.",
+            "bead-size-blank",
+            Rank.DOUBTFUL,
+        )
     return np.where(blank, otherwise, values)
 
 
@@ -196,7 +203,9 @@ def _warn_of_proportions(beads: Beads, notes: Notes) -> None:
         if not 0.01 <= usual <= 1:
             notes.warn(
                 f"The median bead is {usual:.3g} times as high as the plate is thick: check the "
-                "units. Lengths are in mm unless a heading or --unit says otherwise."
+                "units. Lengths are in mm unless a heading or --unit says otherwise.",
+                "bead-proportions-implausible",
+                Rank.DOUBTFUL,
             )
 
 
@@ -218,12 +227,17 @@ def read_beads(
     _query_title(file, data, columns)
     beads = Beads(**{column.name: _sizes(data, column.name, given, notes) for column in SIZES})
     for sentence in data.assumptions:
-        (notes.warn if sentence in data.row_notes else notes.add)(sentence)
+        if sentence in data.row_notes and getattr(sentence, "severity", None) != "warning":
+            notes.warn(sentence, "bead-rows-ambiguous", Rank.DOUBTFUL)
+        else:
+            notes.add(sentence)
     width = data.headers.get("width")
     if width and width.label.casefold() == "width" and "width" not in named:
         notes.warn(
             f"'{width.text}' is taken as the bead's width from toe to toe. If it is the "
-            "specimen's, --column width= leaves it out."
+            "specimen's, --column width= leaves it out.",
+            "bead-width-column-ambiguous",
+            Rank.DOUBTFUL,
         )
     _warn_of_proportions(beads, notes)
     return BeadTable(file, data.headers, data.rows, beads, data.texts, data.problems)
@@ -259,7 +273,11 @@ def _headings(table: BeadTable, notes: Notes) -> list[str]:
         ):
             headings[place] += "_input"
         if headings[place] != heading:
-            notes.warn(f"The table's own column '{heading}' is written as '{headings[place]}'.")
+            notes.warn(
+                f"The table's own column '{heading}' is written as '{headings[place]}'.",
+                "bead-column-renamed",
+                Rank.MINOR,
+            )
     return [*headings, *_ADDED]
 
 

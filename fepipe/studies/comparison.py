@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from fepipe.core.results import Notes
 from fepipe.life.methods import Lives
+from fepipe.notes import Rank
 from fepipe.studies.result import CaseTable, MethodComparison, StudyPoint
 
 FACTOR = 3.0
@@ -69,7 +70,9 @@ def comparison(
             given = (f"{n} of the {each.count} failures {life}" for n, life in kinds if n)
             notes.warn(
                 f"life.{method} gives {' and '.join(given)}. These count as misses, and are left "
-                "out of the mean and the deviation, which therefore flatter the method."
+                "out of the mean and the deviation, which therefore flatter the method.",
+                "study-comparison-omits-misses",
+                Rank.DOUBTFUL,
             )
         if each.medians < each.count:
             some = f" for {each.count - each.medians} of the failures" if each.medians else ""
@@ -83,5 +86,9 @@ def comparison(
             "the longest lives, so near a fatigue limit the predictions look longer than they are."
         )
     if table.tested_cycles and not found:
-        notes.warn("tested_cycles is compared with nothing: no row has both it and a life.")
+        notes.warn(
+            "tested_cycles is compared with nothing: no row has both it and a life.",
+            "study-nothing-compared",
+            Rank.MINOR,
+        )
     return found

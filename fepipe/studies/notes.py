@@ -6,7 +6,7 @@ import numpy as np
 
 from fepipe.case.study_schema import Study
 from fepipe.core.results import Notes
-from fepipe.notes import Note
+from fepipe.notes import Note, Rank
 from fepipe.studies.outcomes import NoteOccurrences, Outcomes
 from fepipe.studies.result import Ranking, StudyPoint
 from fepipe.studies.row import MESH_ERRORS, note_marks
@@ -27,11 +27,11 @@ def add_run_notes(outcomes: Outcomes, notes: Notes) -> None:
     """Add each note of the runs once, as the first run to make it has it, and state the errors."""
     total = int(outcomes.done.sum())
     for number, told in sorted(outcomes.told.items()):
-        for note in (Note(*parts) for parts in told):
-            mention = outcomes.mentions[note_marks(note)[0]]
-            if mention.first == number:
+        said = [Note(*parts) for parts in told]
+        for note, (kind, _) in zip(said, note_marks(said), strict=True):
+            if (mention := outcomes.mentions[kind]).first == number:
                 text = _of_some_runs(note, mention, outcomes.rows[number], total)
-                notes.add(Note(text, note.severity, note.code))
+                notes.add(Note(text, note.severity, note.code, note.rank))
     for key, name in MESH_ERRORS.items():
         errors = outcomes.quantities.get(key)
         if errors is not None and (largest := np.nanmax(errors)) > 0:
@@ -49,13 +49,19 @@ def note_problems(
     """Warn of runs without a result, and of the specimens that are left out for them."""
     for count, verb in ((outcomes.impossible, "are impossible"), (outcomes.failed, "failed")):
         if count:
-            notes.warn(f"{count} of {outcomes.count} runs {verb}; study.csv gives each reason.")
+            notes.warn(
+                f"{count} of {outcomes.count} runs {verb}; study.csv gives each reason.",
+                "study-runs-without-result",
+                Rank.UNSAFE,
+            )
     if left_out := sum(point.left_out for point in points):
         drawn = study.samples * len(points)
         notes.warn(
             f"{left_out} of {drawn} specimens ({left_out / drawn:.1%}) are left out for a run "
             "without a result. The figures describe the rest, and are unsafe if those left out "
-            "stand for the worst welds: choose distributions that give only possible values."
+            "stand for the worst welds: choose distributions that give only possible values.",
+            "study-specimens-left-out",
+            Rank.UNSAFE,
         )
 
 
@@ -66,10 +72,16 @@ def note_sampling(study: Study, points: Sequence[StudyPoint], notes: Notes) -> N
         notes.warn(
             f"{fewest} specimens are too few to bound the percentiles at "
             f"{', '.join(f'{percent:g}' for percent in unbounded)} %: that takes "
-            f"{max(map(least_samples, unbounded))} or more."
+            f"{max(map(least_samples, unbounded))} or more.",
+            "study-few-specimens",
+            Rank.DOUBTFUL,
         )
     if max(study.percentiles) < 1:
-        notes.warn("study.percentiles are in per cent, and all are under 1: the median is 50.")
+        notes.warn(
+            "study.percentiles are in per cent, and all are under 1: the median is 50.",
+            "study-percentiles-as-fractions",
+            Rank.DOUBTFUL,
+        )
     if study.toes > 1:
         notes.assume(
             f"A specimen fails at the worst of its {study.toes} toes, which are drawn "
@@ -96,5 +108,7 @@ def note_rankings(swept: Mapping[str, Ranking], points: Sequence[StudyPoint], no
     if poor:
         notes.warn(
             f"The ranking of the inputs is poor (R² under {_LEAST_EXPLAINED:g}) for "
-            f"{', '.join(sorted(poor))}: an effect rises and then falls, or many runs tie."
+            f"{', '.join(sorted(poor))}: an effect rises and then falls, or many runs tie.",
+            "study-ranking-poor",
+            Rank.MINOR,
         )

@@ -130,8 +130,8 @@ class Outcomes:
             self.strengths[method][number] = ranges
         if warned := [text for text, severity, *_ in row.told if severity == "warning"]:
             self.warnings[number] = sys.intern(" ".join(warned))
-        for code, text in dict(row.notes).items():
-            mention = self.mentions.setdefault(code, NoteOccurrences(number))
+        for kind, text in row.notes:
+            mention = self.mentions.setdefault(kind, NoteOccurrences(number))
             mention.first, mention.count = min(mention.first, number), mention.count + 1
             if mention.first == number and row.told:
                 self.told[number] = row.told

@@ -28,6 +28,7 @@ from fepipe.core.results import Notes
 from fepipe.errors import InputError, located
 from fepipe.io.table_format import TableFormat
 from fepipe.io.tables import Column, TableData, open_table
+from fepipe.notes import Note, Rank, Severity
 from fepipe.studies.distributions import (
     Marginal,
     fitted_parameters,
@@ -90,10 +91,12 @@ def _chosen(data: TableData, where: Mapping[str, float | str], notes: Notes) -> 
         if others:
             word = re.compile(rf"\b{re.escape(_plain(str(wanted)))}\b")
             mistyped = any(word.search(_plain(cell)) or not cell.strip() for cell in others)
-            (notes.warn if mistyped else notes.assume)(
+            text = (
                 f"{data.path.name}: only rows with {heading} = {wanted!r} are fitted, and not the "
                 f"{(~matches).sum()} with {listed}."
             )
+            severity: Severity = "warning" if mistyped else "assumption"
+            notes.add(Note(text, severity, "study-measured-rows-filtered", Rank.DOUBTFUL))
         chosen &= matches
     return chosen
 
@@ -119,16 +122,20 @@ def _read_measured(
     if (gaps := np.flatnonzero(chosen & ~whole)).size:
         notes.warn(
             f"{table.file.name}: {gaps.size} of the rows lack a value and are not fitted; the "
-            f"first is row {data.rows[gaps[0]]}."
+            f"first is row {data.rows[gaps[0]]}.",
+            "study-measured-rows-incomplete",
+            Rank.DOUBTFUL,
         )
     count = int((chosen & whole).sum())
     if count < _LEAST_ROWS:
         raise InputError(f"{data.path}: a fit needs {_LEAST_ROWS} rows or more, and has {count}")
     notes.add(*data.assumptions)
-    (notes.warn if count < _FEW_ROWS else notes.assume)(
+    text = (
         f"The distributions are fitted to {count} rows of {table.file.name}. The uncertainty of "
         "that fit is not part of the sampling errors."
     )
+    severity: Severity = "warning" if count < _FEW_ROWS else "assumption"
+    notes.add(Note(text, severity, "study-fit-uncertain", Rank.DOUBTFUL))
     return Measurements(
         {column.name: data.headers[column.name].text for column in columns},
         {column.name: data[column.name][chosen & whole] for column in columns},
@@ -196,7 +203,9 @@ def _scattered(
         if fit.p_value is not None and fit.p_value < _POOR_FIT:
             notes.warn(
                 f"The measured {key.name} does not look {kind} (Shapiro-Wilk p = "
-                f"{fit.p_value:.2g}): try another kind, as the tails decide the result."
+                f"{fit.p_value:.2g}): try another kind, as the tails decide the result.",
+                "study-distribution-fits-poorly",
+                Rank.DOUBTFUL,
             )
     if kind == "empirical":
         notes.assume(f"No {key.name} is drawn beyond the least and the greatest measured.")

@@ -2,7 +2,8 @@
 
 import math
 import zlib
-from collections.abc import Hashable, Iterator
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TypeAlias
@@ -14,11 +15,11 @@ from fepipe.core.results import Notes
 from fepipe.joints.site import Joint
 from fepipe.life.analysis import assess_joint
 from fepipe.life.assessment import Assessment
-from fepipe.notes import Note, Severity
+from fepipe.notes import Note, Rank, Severity, without_numbers
 from fepipe.studies.beads import bead_joint
 
-NoteParts: TypeAlias = tuple[str, Severity, str]
-"""The text, severity and code of a note."""
+NoteParts: TypeAlias = tuple[str, Severity, str, Rank]
+"""The text, severity, code and rank of a note."""
 MESH_ERRORS = {"stress.kt_error": "Kt", "stress.hot_spot_error": "the hot-spot factor"}
 PASSES = "verdict.passes"
 """1 or 0 for each run. It has no percentiles and no ranking."""
@@ -67,9 +68,16 @@ class RowResult:
     """The notes in full, where they are asked for."""
 
 
-def note_marks(note: Note) -> tuple[int, int]:
-    """Return checksums of the note's code and of its text."""
-    return zlib.crc32(note.code.encode()), zlib.crc32(note.encode())
+def note_marks(notes: Iterable[Note]) -> Iterator[tuple[int, int]]:
+    """Yield checksums of the kind and of the text of each of one run's notes.
+
+    Notes of two runs are of one kind if they differ only in their numbers. The code alone would
+    not do, as one code may serve two methods or two keys. No two notes of one run are of one kind.
+    """
+    seen: Counter[str] = Counter()
+    for note in notes:
+        seen[kind := f"{note.severity} {note.rank} {note.code} {without_numbers(note)}"] += 1
+        yield zlib.crc32(f"{seen[kind]} {kind}".encode()), zlib.crc32(note.encode())
 
 
 @dataclass(frozen=True)
@@ -138,8 +146,8 @@ def run_row(setup: StudySetup, run: RunInputs, in_full: bool = False) -> RowResu
     return RowResult(
         quantities,
         strengths,
-        [note_marks(text) for text in (*notes.warnings, *notes.assumptions)],
-        [(str(note), note.severity, note.code) for note in notes.told.values() if in_full],
+        list(note_marks(notes.told.values())),
+        [(str(n), n.severity, n.code, n.rank) for n in notes.told.values() if in_full],
     )
 
 

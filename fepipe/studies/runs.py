@@ -12,6 +12,7 @@ from fepipe.beads.factors import FACTORS, Factors
 from fepipe.case.keys import shapes_the_joint
 from fepipe.core.results import Notes
 from fepipe.errors import InputError
+from fepipe.notes import Rank
 from fepipe.studies.outcomes import Outcomes
 from fepipe.studies.plan import StudyPlan
 from fepipe.studies.row import RowResult, RunInputs, StudySetup, run_row
@@ -96,7 +97,11 @@ class PlannedRuns:
         found = self.batch.map(job, [*runs.values()], time_limit=_TIME_LIMIT)
         for number, row in zip(runs, found, strict=True):
             if isinstance(row, Failed):
-                notes.warn(f"The notes of row {number + 1} could not be read: {row.problem}")
+                notes.warn(
+                    f"The notes of row {number + 1} could not be read: {row.problem}",
+                    "study-notes-unread",
+                    Rank.DOUBTFUL,
+                )
             else:
                 outcomes.told[number] = row.told
 

@@ -23,6 +23,7 @@ from fepipe.io.tables import Column, Header, TableData, TableFile, vocabulary
 from fepipe.io.tables.cells import is_missing
 from fepipe.io.tables.headers import name_key
 from fepipe.io.tables.memory import open_source
+from fepipe.notes import Rank
 
 TESTED = Column(
     "tested_cycles", ("tested life", "test life", "test cycles"), required=False, blanks=True
@@ -173,7 +174,8 @@ def _note_columns(table: CaseRows, carried: list[Header], notes: Notes) -> None:
             notes.warn(
                 f"{name}: the column '{header.text:.40}' is not used. If it is {key}, head it so, "
                 "or name it in [study.columns].",
-                code=f"unused-column-{header.index}",
+                "study-column-unused",
+                Rank.DOUBTFUL,
             )
 
 
@@ -198,7 +200,9 @@ def _warn_of_unmarked_runouts(table: CaseRows, notes: Notes) -> None:
     ):
         notes.warn(
             f"The {count} tests with exactly {longest:g} cycles count as failures. If they ran "
-            "out, mark them in a column 'runout'."
+            "out, mark them in a column 'runout'.",
+            "study-runouts-unmarked",
+            Rank.DOUBTFUL,
         )
 
 

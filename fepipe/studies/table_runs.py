@@ -21,6 +21,7 @@ from fepipe.core.results import Notes
 from fepipe.core.values import Table
 from fepipe.errors import InputError
 from fepipe.io.tables import Cells, csv_bytes
+from fepipe.notes import Rank
 from fepipe.studies.comparison import comparison
 from fepipe.studies.notes import add_run_notes
 from fepipe.studies.outcomes import Outcomes, single_points
@@ -117,11 +118,17 @@ def _study_csv(rows: CaseRows, outcomes: Outcomes) -> bytes:
 
 def _note_bad_rows(rows: CaseRows, outcomes: Outcomes, notes: Notes) -> None:
     for index in sorted(outcomes.problems)[:_MOST_LISTED]:
-        notes.warn(f"{rows.path.name}, row {rows.rows[index]}: {outcomes.problems[index].problem}")
+        notes.warn(
+            f"{rows.path.name}, row {rows.rows[index]}: {outcomes.problems[index].problem}",
+            "study-row-without-result",
+            Rank.UNSAFE,
+        )
     if outcomes.problems:
         notes.warn(
             f"The figures leave out {len(outcomes.problems)} of the {len(rows)} rows, for want of "
-            "a result; study.csv gives each reason."
+            "a result; study.csv gives each reason.",
+            "study-runs-without-result",
+            Rank.UNSAFE,
         )
 
 

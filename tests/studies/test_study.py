@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import fepipe
 from fepipe.errors import InputError
+from fepipe.notes import Rank
 from fepipe.studies import outcomes as table
 from fepipe.studies import row, runs
 
@@ -172,6 +173,28 @@ def test_a_warning_of_some_runs_says_how_many():
     case = GIVEN | {"life": {"hot_spot": {"curve": curve}}}
     result = studied(case, sweep={"load.stress_range": [100, 300, 120, 400]})
     assert any(text.startswith("In 2 of 4 runs, as in row 2: ") for text in result.warnings)
+
+
+@pytest.mark.parametrize("kind", ["sweep", "table"])
+def test_warnings_that_share_a_code_are_each_counted_and_keep_their_rank(kind, monkeypatch):
+    def warn(case, joint, found, notes):
+        for load, text in ((0, "Key a"), (100, "Key b"), (0, "Toe 1"), (110, "Toe 2")):
+            if case.load.stress_range >= load:
+                notes.warn(f"{text} is odd.", "odd", Rank.UNSAFE if load else Rank.MINOR)
+        if case.load.stress_range >= 110:
+            notes.warn("Toe 3 is odd.", "odd", Rank.UNSAFE)
+
+    monkeypatch.setattr(row, "note_unused_keys", warn)
+    result = studied(GIVEN, **{kind: {"load.stress_range": [90, 100, 110]}})
+    rows = result.table.rows if result.table else [1, 2, 3]
+    told = zip(result.warnings, result.warning_kinds, strict=True)
+    assert [(text, each.rank) for text, each in told if each.code == "odd"] == [
+        (f"In 2 of 3 runs, as in row {rows[1]}: Key b is odd.", "unsafe"),
+        (f"In 1 of 3 runs, as in row {rows[2]}: Toe 2 is odd.", "unsafe"),
+        (f"In 1 of 3 runs, as in row {rows[2]}: Toe 3 is odd.", "unsafe"),
+        ("Key a is odd.", "minor"),
+        ("Toe 1 is odd.", "minor"),
+    ]
 
 
 def test_an_effect_that_rises_and_falls_is_said_to_rank_poorly():
