@@ -298,17 +298,24 @@ def _sweep(study: StudyResult, names: list[str]) -> tuple[list[Answer], list[Cha
     ]
 
 
+def _verdict(study: StudyResult) -> list[Answer]:
+    """Whether every run passes. A run without a result has not passed."""
+    if (failing := study.failing_the_check) is None:
+        return []
+    unchecked = study.impossible + study.failed
+    note = f"The check fails in {failing or 'none'} of {counted(study.runs - unchecked, 'run')}."
+    if unchecked:
+        note += f" {counted(unchecked, 'more run')} could not be checked."
+    outcome = "Fails" if failing else "Incomplete" if unchecked else "Passes"
+    return [Answer("Verdict", outcome, "", note, not (failing or unchecked))]
+
+
 def study_page(study: StudyResult) -> Page:
     """What was varied, and the range or the percentiles of each output."""
     if study.table is not None:
         return table_page(study, study.table)
     answers, chapters = (_sweep if study.swept else _monte_carlo)(study, _names(study))
-    if (failing := study.failing_the_check) is not None:
-        checked = counted(study.runs - study.impossible - study.failed, "run")
-        note = f"The check fails in {failing or 'none'} of {checked}."
-        answers.insert(
-            0, Answer("Verdict", "Fails" if failing else "Passes", "", note, not failing)
-        )
+    answers = [*_verdict(study), *answers]
     counts = {"Runs": study.runs, "Specimens": study.samples if study.scattered else None}
     counts |= {"Toes of each": study.toes if study.toes > 1 else None}
     counts |= {"Interpolated": study.interpolated}

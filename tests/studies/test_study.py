@@ -14,6 +14,7 @@ from fepipe.errors import InputError
 from fepipe.notes import Rank
 from fepipe.studies import outcomes as table
 from fepipe.studies import row, runs
+from fepipe.studies.page import study_page
 
 GIVEN = {
     "geometry": {"kind": "given", "hot_spot_factor": 1.25},
@@ -130,6 +131,15 @@ def test_an_impossible_bead_of_a_sweep_keeps_its_place():
     first, second = studied(case, sweep={"geometry.toe_radius": [20, 1]}).points
     assert "the largest radius that fits" in first.problem
     assert (first.outputs, second.problem) == ({}, None)
+
+
+@pytest.mark.parametrize(
+    ("factors", "outcome"), [([1, 2], "Passes"), ([1, -1], "Incomplete"), ([9, -1], "Fails")]
+)
+def test_a_sweep_passes_only_if_every_run_was_checked(factors, outcome):
+    case = GIVEN | {"load": {"stress_range": 80, "design_cycles": 1e5}}
+    verdict = study_page(studied(case, sweep={FACTOR: factors})).answers[0]
+    assert (verdict.text, verdict.passes) == (outcome, outcome == "Passes")
 
 
 def test_a_life_without_failure_is_null_in_the_result_and_inf_in_the_table():
