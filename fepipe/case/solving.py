@@ -25,8 +25,11 @@ _REACH = 10.0
 _STEPS = 4
 """The values that are tried on each side of the case's own."""
 _HALVINGS = 10
-"""How often the gap to an impossible value is halved, to find where the possible ones end."""
+"""How often the gap to an impossible value is halved, to find where the possible ones end. The
+count starts once the gap is no larger than the possible value, or than 1."""
 _TOLERANCE = 1e-6
+_NOTHING = 1e-12
+"""A value or an excess this small is taken as zero, which no tolerance can be relative to."""
 _SOLID_TOLERANCE = 1e-3
 """For the shape of a 3D model, whose every value has a slow mesh with its own small error."""
 _JUMP = 2e-3
@@ -62,7 +65,7 @@ class _Search:
         return {self.key.name: value, "load.scale": scale}
 
     def excess(self, value: float) -> float:
-        """How far the utilisation is over 1, on a scale from −1 to 1."""
+        """How far the utilisation is over 1, on a scale from −1 to 1. Only a failure is over 0."""
         if value not in self.verdicts:
             case, notes = varied_case(self.case, self.changes(value)), Notes()
             reshaped = shapes_the_joint(case, self.key.name)
@@ -71,7 +74,8 @@ class _Search:
             assert verdict is not None
             self.verdicts[value], self.notes[value] = verdict, notes
         utilisation = self.verdicts[value].utilisation
-        return 1.0 if utilisation is None else (utilisation - 1) / (utilisation + 1)
+        excess = 1.0 if utilisation is None else (utilisation - 1) / (utilisation + 1)
+        return min(excess, 0.0) if self.verdicts[value].passes else max(abs(excess), _NOTHING)
 
     def is_possible(self, value: float) -> bool:
         """Try the value, and say whether the case takes it."""
@@ -81,10 +85,11 @@ class _Search:
             self.refusals[value] = error
         return value in self.verdicts
 
-    def brackets(self) -> list[tuple[float, float]]:
-        """Each pair of neighbouring values of which one passes and the other fails."""
+    def bracket_near(self, value: float) -> tuple[float, float] | None:
+        """The nearest two neighbouring values of which one passes and the other fails."""
         pairs = pairwise(sorted(self.verdicts))
-        return [(a, b) for a, b in pairs if self.verdicts[a].passes != self.verdicts[b].passes]
+        found = [(a, b) for a, b in pairs if self.verdicts[a].passes != self.verdicts[b].passes]
+        return min(found, key=lambda ends: min(abs(end - value) for end in ends), default=None)
 
     def walk(self, values: list[float]) -> Iterator[None]:
         """Try the values in turn, pausing after each, and close in on any edge of the possible."""
@@ -92,9 +97,11 @@ class _Search:
             was_possible = self.is_possible(last)
             if self.is_possible(value) != was_possible:
                 inside, outside = (last, value) if was_possible else (value, last)
-                for _ in range(_HALVINGS):
+                halvings = 0
+                while halvings < _HALVINGS:
                     yield None
-                    middle = (inside + outside) / 2
+                    halvings += abs(outside - inside) <= max(abs(inside), 1.0)
+                    middle = inside / 2 + outside / 2
                     inside, outside = (
                         (middle, outside) if self.is_possible(middle) else (inside, middle)
                     )
@@ -150,8 +157,8 @@ def _bracket(search: _Search, start: float, low: float, high: float) -> tuple[fl
     spaced: Callable[..., np.ndarray] = np.geomspace if low > 0 else np.linspace
     sides = [spaced(start, end, _STEPS + 1).tolist() for end in (low, high) if end != start]
     for _ in zip_longest(*map(search.walk, sides)):
-        if search.brackets():
-            return min(search.brackets(), key=lambda ends: min(abs(end - start) for end in ends))
+        if bracket := search.bracket_near(start):
+            return bracket
     return None
 
 
@@ -161,9 +168,13 @@ def _just_passing(search: _Search, low: float, high: float) -> float:
 
     is_slow = search.joint.sites[0].stress.solid and shapes_the_joint(search.case, search.key.name)
     tolerance = _SOLID_TOLERANCE if is_slow else _TOLERANCE
-    root = brentq(search.excess, low, high, xtol=tolerance * (high - low), rtol=tolerance)
-    passing = (value for value, verdict in search.verdicts.items() if verdict.passes)
-    return min(passing, key=lambda value: abs(value - root))
+    while True:  # each round narrows the bracket by the tolerance, and a wide one needs several
+        root = brentq(search.excess, low, high, xtol=tolerance * (high - low), rtol=tolerance)
+        low, high = search.bracket_near(root) or (low, high)
+        value = low if search.verdicts[low].passes else high
+        is_narrow = high - low <= 5 * tolerance * abs(value) + _NOTHING
+        if is_narrow or search.excess(value) > -_NOTHING:
+            return value
 
 
 def _unsolved(search: _Search, unit: str) -> str:

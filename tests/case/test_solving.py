@@ -124,3 +124,22 @@ def test_the_whole_result_is_that_of_the_value_that_is_shown(key, hold):
     assert result.solved.rounded == pytest.approx(20 * 1.04 if hold else 100 / 1.3, rel=1e-3)
     assert (result.verdict.passes, result.verdict.utilisation) == (True, pytest.approx(1, abs=1e-3))
     assert result.solved.written_verdict.utilisation == pytest.approx(1.04)
+
+
+@pytest.mark.parametrize("end", [1e3, 1e7, 1e30])
+@pytest.mark.parametrize(
+    ("key", "start", "value"),
+    [
+        ("load.scale", 0, 100 / 80),
+        ("load.stress_range", 1e-3, 100),
+        ("thickness", 0, 25 * (100 / 80) ** (1 / 0.3)),
+        ("misalignment.offset", 0, (100 / 80 - 1) * 20 / 3),
+    ],
+)
+def test_a_wide_range_gives_the_closed_forms_value_too(key, start, value, end):
+    assert fepipe.solve(PLATE, key, (start, end)).solved.value == pytest.approx(value, rel=1e-5)
+
+
+def test_a_wide_range_that_is_mostly_impossible_is_searched_to_its_edge():
+    case = with_changes(PLATE, {"load.stress_range": 250})
+    assert fepipe.solve(case, "scale", (-1e9, 1e9)).solved.value == pytest.approx(0.4, rel=1e-5)
