@@ -14,6 +14,7 @@ from fepipe.io.tables.columns import listed, match_columns
 from fepipe.io.tables.qualifiers import is_count
 from fepipe.io.units import parse_quantity
 from fepipe.loads.schema import LoadTable
+from fepipe.notes import Rank
 
 _NAMES = (
     *("counts", *vocabulary.CYCLES, *vocabulary.REVERSALS, "ni", "cycle count", "occurrences"),
@@ -89,7 +90,9 @@ def _query_rivals(file: TableFile, chosen: Header, others: Sequence[Header], not
     if rivals:
         notes.warn(
             f"{file.path.name}: '{chosen.text:.40}' is read as the applied cycles, and"
-            f" {listed(rivals)} is not used. If it holds allowable cycles, head the other 'count'."
+            f" {listed(rivals)} is not used. If it holds allowable cycles, head the other 'count'.",
+            "count-column-in-doubt",
+            Rank.DOUBTFUL,
         )
 
 
@@ -102,7 +105,9 @@ def own_counts(data: TableData, notes: Notes) -> FloatArray:
         if is_sum and len(counts) > 3 and counts[-1] != 2 * counts[-2]:
             notes.warn(
                 f"{data.path.name}: the count in row {data.rows[-1]} is the sum of those above, but"
-                " is read as a block; delete that row if it is their total."
+                " is read as a block; delete that row if it is their total.",
+                "total-read-as-block",
+                Rank.MINOR,
             )
         return counts
     name, steps = f"'{header.text:.40}'", np.diff(counts, prepend=counts[0])
@@ -115,7 +120,9 @@ def own_counts(data: TableData, notes: Notes) -> FloatArray:
     notes.warn(
         f"{data.path.name}: {name} is cumulative, so each block has the difference from the row"
         f" {'below' if falls else 'above'}, all at its own range. Points of a smooth curve of"
-        " exceedances need close steps, or the damage comes out too small."
+        " exceedances need close steps, or the damage comes out too small.",
+        "cumulative-counts",
+        Rank.UNSAFE,
     )
     return -np.diff(counts, append=0.0) if falls else np.diff(counts, prepend=0.0)
 
@@ -129,7 +136,11 @@ def period_of(data: TableData, table: LoadTable, notes: Notes) -> float | None:
     said = f"{data.path.name}: '{header.text:.40}' counts the cycles per {header.period}"
     if table.frequency or not math.isclose(table.duration or seconds, seconds, rel_tol=0.02):
         key = "frequency" if table.frequency else "duration"
-        notes.warn(f"{said}, but the time that they take is set by load.{key}.")
+        notes.warn(
+            f"{said}, but the time that they take is set by load.{key}.",
+            "spectrum-period-overridden",
+            Rank.DOUBTFUL,
+        )
     else:
         notes.assume(f"{said}, which is the duration of the spectrum.")
     return seconds or None

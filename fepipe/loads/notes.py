@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from fepipe.core.results import Notes
 from fepipe.fatigue.cycles import Totals, totals
 from fepipe.loads.signals import LoadSource
+from fepipe.notes import Rank, warning
 
 if TYPE_CHECKING:
     from fepipe.loads.signals import History
@@ -32,17 +33,20 @@ def note_counting(
     if history.gate and whole.cubes:
         gate = f"{history.gate:g} {unit}".strip()
         share = max(1 - kept.cubes / whole.cubes, 0.0)
-        (notes.warn if share > _NOTICEABLE else notes.assume)(
+        said = (
             f"The gate of {gate} leaves out"
             f" {whole.count - kept.count:.12g} of {whole.count:.12g} cycles, with"
             f" {100 * share:.2g} % of Σ n·range³."
         )
+        notes.add(warning(said, "gate-omits-damage", Rank.UNSAFE) if share > _NOTICEABLE else said)
     if repeats and history.residue == "half" and whole.count < _SHORT:
         closed = totals(replace(history, residue="repeat").cycles(history.gated))
         if (more := closed.cubes / kept.cubes - 1) > _NOTICEABLE:
             notes.warn(
                 f"If the history repeats end to end, its open ranges close and Σ n·Δσ³ is"
-                f' {100 * more:.0f} % greater: set load.residue = "repeat" for that.'
+                f' {100 * more:.0f} % greater: set load.residue = "repeat" for that.',
+                "open-ranges-matter",
+                Rank.UNSAFE,
             )
 
 
@@ -58,5 +62,7 @@ def note_size(
     if not _PLAUSIBLE_PEAKS[0] <= peak <= _PLAUSIBLE_PEAKS[1]:
         notes.warn(
             f"The {stress} stress from {source.file} peaks at {peak:.4g} MPa, which is not"
-            f" plausible: check {keys}, and look for false readings."
+            f" plausible: check {keys}, and look for false readings.",
+            "implausible-stress",
+            Rank.UNSAFE,
         )

@@ -12,6 +12,7 @@ from fepipe.io.tables.headers import name_key
 from fepipe.io.units import unit_factor
 from fepipe.loads.schema import LoadTable
 from fepipe.loads.schema import Quantity as Quantity
+from fepipe.notes import Rank
 
 UNITS: dict[Quantity, str] = {"strain": "strain", "stress": "MPa", "force": "N"}
 _STRAIN = re.compile("strain|dehnung|ε|^eps|변형")
@@ -69,7 +70,11 @@ def measure_of(header: Header, table: LoadTable, largest: float, notes: Notes) -
         if (given := measure_in(table.unit)) is None:
             raise InputError(f"unit = '{table.unit:.40}' is no unit of stress, strain or force")
         if stated and (stated.quantity, stated.factor) != (given.quantity, given.factor):
-            notes.warn(f"{describe(header)} is read in {given.unit}, not in its {stated.unit}.")
+            notes.warn(
+                f"{describe(header)} is read in {given.unit}, not in its {stated.unit}.",
+                "load-unit-overridden",
+                Rank.DOUBTFUL,
+            )
         return given
     if stated:
         return stated

@@ -15,6 +15,7 @@ from fepipe.loads.notes import note_counting, note_size
 from fepipe.loads.schema import LoadTable, Quantity
 from fepipe.loads.shear import read_shear
 from fepipe.loads.signals import Blocks, History, LoadSource, Mix, Signal
+from fepipe.notes import Rank
 
 if TYPE_CHECKING:
     from fepipe.core.material import Material
@@ -160,7 +161,11 @@ def _counted(source: LoadSource, table: LoadTable, notes: Notes) -> LoadSource:
 def read_source(table: LoadTable, material: "Material", notes: Notes) -> LoadSource:
     """Return the load of a `[load]` table. A constant load imports no reader of files."""
     if table.ratio is not None and table.ratio > 1:
-        notes.warn(f"load.ratio = {table.ratio:g} is above 1: the load is wholly in compression.")
+        notes.warn(
+            f"load.ratio = {table.ratio:g} is above 1: the load is wholly in compression.",
+            "ratio-above-one",
+            Rank.UNSAFE,
+        )
     with under_key("load"):
         if table.history:
             given = _history(table.history, table, notes)

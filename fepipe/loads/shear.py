@@ -11,6 +11,7 @@ from fepipe.errors import InputError, located, under_key
 from fepipe.io.table_format import TableFormat
 from fepipe.loads.schema import LoadTable
 from fepipe.loads.signals import Blocks, History, Mix, Shear, Signal
+from fepipe.notes import Rank
 
 if TYPE_CHECKING:
     from fepipe.io.histories import Samples
@@ -68,7 +69,11 @@ def _of_history(direct: History, table: LoadTable, notes: Notes) -> Shear | None
     notes.add(replace(samples, channels=[header], timing="").reading([measure.clause]))
     notes.add(*samples.warnings)
     if not extremes.range:
-        notes.warn(f"The shear stress in {describe(header)} never changes, so it does no damage.")
+        notes.warn(
+            f"The shear stress in {describe(header)} never changes, so it does no damage.",
+            "shear-never-changes",
+            Rank.DOUBTFUL,
+        )
         return None
     is_in_phase = table.shear_phase == "in"
     if table.shear_phase is None:
@@ -88,5 +93,9 @@ def read_shear(direct: Signal, table: LoadTable, notes: Notes) -> Shear | None:
     else:
         shear = _of_history(direct, table, notes)
     if shear is None and table.shear_phase:
-        notes.warn("load.shear_phase has no effect, as the load has no shear stress.")
+        notes.warn(
+            "load.shear_phase has no effect, as the load has no shear stress.",
+            "shear-phase-unused",
+            Rank.DOUBTFUL,
+        )
     return shear

@@ -21,6 +21,7 @@ from fepipe.loads.block_counts import COUNT, applied_column, own_counts, period_
 from fepipe.loads.quantity import UNITS, measure_of
 from fepipe.loads.schema import LoadTable, Quantity
 from fepipe.loads.signals import Blocks
+from fepipe.notes import Rank, warning
 
 MOST_BLOCKS = 5_000_000
 _LARGEST = 1e30
@@ -200,10 +201,11 @@ def _class_centres(data: TableData, counts: FloatArray, notes: Notes) -> FloatAr
     centres = (lower + upper) / 2
     if at_centres := float(counts @ centres**3):
         more = float(counts @ upper**3) / at_centres - 1
-        (notes.warn if more > _COARSE_CLASSES else notes.assume)(
+        said = (
             f"{data.path.name}: each block has the range midway between its class limits. At the"
             f" upper limits, Σ n·range³ would be {100 * more:.0f} % greater."
         )
+        notes.add(warning(said, "coarse-classes", Rank.UNSAFE) if more > _COARSE_CLASSES else said)
     return centres
 
 
@@ -221,7 +223,9 @@ def _query_classes(data: TableData, names: tuple[str, str], notes: Notes) -> Non
             f"{data.path}: {said}: {advice}, or 'min' and 'max' if they are the ends of each cycle"
         )
     notes.warn(
-        f"{data.path.name}: {said}, but are read as each cycle's ends; if they are, {advice}."
+        f"{data.path.name}: {said}, but are read as each cycle's ends; if they are, {advice}.",
+        "class-limits-read-as-cycle-ends",
+        Rank.UNSAFE,
     )
 
 
@@ -234,7 +238,9 @@ def _query_upper_limit(file: TableFile, size: Header, unused: list[Header], note
             notes.warn(
                 f"{file.path.name}: '{size.text:.40}' is read as the range, and '{header.text:.40}'"
                 " is not used. If they are the limits of classes, head them 'range from' and"
-                " 'range to'."
+                " 'range to'.",
+                "upper-class-limit-unused",
+                Rank.UNSAFE,
             )
 
 
@@ -277,12 +283,18 @@ def _means(
         apart = np.abs(other - stated[0]) > 0.05 * (whole + np.abs(stated[0]))
         data.refuse(apart & (whole > 0), "its mean, ratio and extremes disagree: keep one of them")
     if "ratio" in data and (data["ratio"] > 1).any():
-        notes.warn(f"{file.path.name}: blocks with a ratio above 1 are wholly in compression.")
+        notes.warn(
+            f"{file.path.name}: blocks with a ratio above 1 are wholly in compression.",
+            "spectrum-ratio-above-one",
+            Rank.UNSAFE,
+        )
     if not stated and table.ratio is None:
         notes.assume(f"{file.path.name} has no column 'ratio' or 'mean': each block has R = 0.")
         if words := stated_ratio([*(h.text for h in data.headers.values()), *file.preamble]):
             notes.warn(
-                f"{file.path.name} mentions '{words}', which is not applied: set load.ratio."
+                f"{file.path.name} mentions '{words}', which is not applied: set load.ratio.",
+                "stated-ratio-unused",
+                Rank.DOUBTFUL,
             )
     return stated[0] if stated else mean_at_ratio(whole, table.ratio or 0.0)
 
@@ -302,7 +314,11 @@ def read_blocks(
     if unused := [f"'{header.text:.40}'" for header in spare if header.label]:
         notes.assume(f"{path.name}: columns not used: {', '.join(unused[:20])}.")
     if _SHEAR.name not in data and (lost := [t for t in unused if re.search("(?i)shear|τ|tau", t)]):
-        notes.warn(f"{path.name}: {lost[0]} is left out. Only a column 'shear range' is assessed.")
+        notes.warn(
+            f"{path.name}: {lost[0]} is left out. Only a column 'shear range' is assessed.",
+            "shear-column-unused",
+            Rank.UNSAFE,
+        )
     for name, values in data.numbers.items():
         data.refuse(np.abs(values) > _LARGEST, f"{name} is over the limit of {_LARGEST:g}")
     data.refuse(data["count"] < 0, "the count is negative")
