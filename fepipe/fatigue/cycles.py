@@ -47,6 +47,11 @@ class Extremes:
         """The maximum less the minimum."""
         return self.maximum - self.minimum
 
+    @property
+    def peak(self) -> float:
+        """Whichever of the two is further from zero, with its sign."""
+        return max(self.maximum, self.minimum, key=abs)
+
 
 @dataclass(frozen=True)
 class Totals:

@@ -13,7 +13,7 @@ from fepipe.io.tables import Column, Header, TableData, TableFile, vocabulary
 from fepipe.io.tables.columns import listed, match_columns
 from fepipe.io.tables.qualifiers import is_count
 from fepipe.io.units import parse_quantity
-from fepipe.loads.schema import LoadTable
+from fepipe.loads.keys import LoadKeys
 from fepipe.notes import Rank
 
 _NAMES = (
@@ -127,7 +127,7 @@ def own_counts(data: TableData, notes: Notes) -> FloatArray:
     return -np.diff(counts, append=0.0) if falls else np.diff(counts, prepend=0.0)
 
 
-def period_of(data: TableData, table: LoadTable, notes: Notes) -> float | None:
+def period_of(data: TableData, table: LoadKeys, notes: Notes) -> float | None:
     """Return the seconds that a heading such as "Cycles per year" gives the spectrum."""
     header = data.headers["count"]
     if not header.period:

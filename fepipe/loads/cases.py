@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from pathlib import Path
 
 import numpy as np
 
@@ -11,18 +10,17 @@ from fepipe.arrays import FloatArray
 from fepipe.core.results import Notes, Step
 from fepipe.errors import InputError, under_key
 from fepipe.fatigue.condensing import condensed
-from fepipe.io.histories import ChannelChoice, Samples, read_samples
+from fepipe.io.histories import Samples
 from fepipe.io.histories.channels import describe, unit_of
-from fepipe.io.histories.memory import memory_samples
-from fepipe.io.table_format import TableFormat
 from fepipe.io.tables import Header
 from fepipe.io.tables.columns import header_named
 from fepipe.io.units import parse_quantity
+from fepipe.loads.keys import LoadCase, LoadKeys
+from fepipe.loads.kinds import UnitLoadCases
 from fepipe.loads.loading import Loading
 from fepipe.loads.notes import note_counting, note_size
-from fepipe.loads.schema import LoadCase, LoadTable
 from fepipe.loads.shear import IN_PHASE
-from fepipe.loads.signals import Blocks, History, LoadSource, Mix, Shear
+from fepipe.loads.signals import Blocks, History, Mix, Shear
 
 _ROUND_OFF = 1e-6
 _MOST_IN_MEMORY = 2**25
@@ -47,7 +45,7 @@ def _unit_load(case: LoadCase, header: Header) -> float:
 class LoadCases:
     """The channels of a history, and how each load case follows them."""
 
-    table: LoadTable
+    table: LoadKeys
     samples: Samples
     places: list[int]
     """The channel of each case."""
@@ -71,22 +69,6 @@ class LoadCases:
     def _sums(self, weights: FloatArray) -> Iterator[list[FloatArray]]:
         # Not BLAS, whose rounding depends on a sample's place and would put cycles in a plateau.
         return ([np.einsum("c,cs->s", weights, stretch)] for stretch in self._stretches())
-
-    def _source(self, signal: History | Blocks) -> LoadSource:
-        table, samples = self.table, self.samples
-        by_rate = samples.count / table.sample_rate if table.sample_rate else samples.duration
-        return LoadSource(
-            kind="history",
-            quantity="stress",
-            signal=signal,
-            given=Mix(1.0),
-            membrane=Mix(1.0, 0.0, table.static_stress),
-            bending=Mix(0.0),
-            bending_sign=1,
-            unit="MPa",
-            file=table.history.name if table.history else None,
-            duration=table.duration or by_rate,
-        )
 
     def _history(self, stresses: Sequence[float], gate: float | None) -> History:
         chunks = partial(self._sums, self._weights(stresses))
@@ -125,7 +107,8 @@ class LoadCases:
             ranges, means = (np.array([each, 0 * each]) for each in (cycles.ranges, cycles.means))
             return Blocks(ranges, means, cycles.counts)
 
-        source = self._source(signal(self._history(stresses, self.table.gate)))
+        direct = signal(self._history(stresses, self.table.gate))
+        source = UnitLoadCases(self.table).at_point(direct, self.samples)
         if shears and self.deviation(shears) > _ROUND_OFF * self.deviation(stresses):
             phase = self.table.shear_phase
             is_in_phase = phase == "in" if phase else self.correlation(stresses, shears) >= IN_PHASE
@@ -163,19 +146,12 @@ class LoadCases:
         note_size(source, notes, "hot-spot", "each per in load.cases, and geometry.stress_unit")
 
 
-def read_cases(table: LoadTable, notes: Notes) -> LoadCases:
+def read_cases(table: LoadKeys, notes: Notes) -> LoadCases:
     """Read the channels that `load.cases` names."""
-    source, cases = table.history, table.cases or []
-    assert source is not None
-    names = tuple((f"load.cases[{n}].channel", case.channel) for n, case in enumerate(cases, 1))
-    choice = ChannelChoice(
-        bridge_gaps=table.gaps == "bridge", table_format=TableFormat(table.sheet), several=names
-    )
+    cases = table.cases or []
+    names = ((f"load.cases[{n}].channel", case.channel) for n, case in enumerate(cases, 1))
     with under_key("load"):
-        if isinstance(source, Path):
-            samples = read_samples(source, choice)
-        else:
-            samples = memory_samples(source, choice)
+        samples = UnitLoadCases(table).samples(*names)
     notes.add(samples.reading(), *samples.warnings, *samples.assumptions)
     places, unit_loads, clauses = [], [], []
     for number, case in enumerate(cases, start=1):

@@ -11,9 +11,9 @@ from fepipe.arrays import FloatArray
 from fepipe.core.results import Notes, Step
 from fepipe.errors import InputError
 from fepipe.fatigue.cycles import Cycles, Extremes, Totals
+from fepipe.loads.keys import Kind, LoadKeys, Quantity
 from fepipe.loads.reading import read_source
 from fepipe.loads.result import CycleMatrix, LoadResult, Trace
-from fepipe.loads.schema import Kind, LoadTable, Quantity
 from fepipe.loads.signals import Blocks, Chunks, LoadSource, Mix
 
 if TYPE_CHECKING:
@@ -230,6 +230,6 @@ class Loading:
         return self.scale * (from_membrane + from_bending)
 
 
-def read_loading(table: LoadTable, material: "Material", notes: Notes) -> Loading:
+def read_loading(table: LoadKeys, material: "Material", notes: Notes) -> Loading:
     """Read and check the files of a `[load]` table, and convert what they hold to stress."""
     return Loading(read_source(table, material, notes))

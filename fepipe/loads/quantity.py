@@ -10,8 +10,8 @@ from fepipe.io.histories.channels import describe, unit_of
 from fepipe.io.tables import Header
 from fepipe.io.tables.headers import name_key
 from fepipe.io.units import unit_factor
-from fepipe.loads.schema import LoadTable
-from fepipe.loads.schema import Quantity as Quantity
+from fepipe.loads.keys import LoadKeys
+from fepipe.loads.keys import Quantity as Quantity
 from fepipe.notes import Rank
 
 UNITS: dict[Quantity, str] = {"strain": "strain", "stress": "MPa", "force": "N"}
@@ -46,7 +46,7 @@ def measure_in(unit: str) -> Measure | None:
     return None
 
 
-def _unstated(header: Header, table: LoadTable, largest: float) -> str:
+def _unstated(header: Header, table: LoadKeys, largest: float) -> str:
     name = name_key(header.label)
     if _STRAIN.search(name):
         if largest > _LARGEST_PLAIN_STRAIN:
@@ -58,7 +58,7 @@ def _unstated(header: Header, table: LoadTable, largest: float) -> str:
     return "N" if table.unit_force or _FORCE.search(name) else "MPa"
 
 
-def measure_of(header: Header, table: LoadTable, largest: float, notes: Notes) -> Measure:
+def measure_of(header: Header, table: LoadKeys, largest: float, notes: Notes) -> Measure:
     """Return a column's quantity and unit, from `unit` in the case or else from its heading.
 
     `largest` is the greatest magnitude in the column.

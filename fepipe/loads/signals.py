@@ -10,7 +10,7 @@ import numpy as np
 from fepipe.arrays import FloatArray
 from fepipe.core.results import Step
 from fepipe.fatigue.cycles import Cycles, Extremes, Spectrum, Totals, survey, totals
-from fepipe.loads.schema import Kind, Quantity
+from fepipe.loads.keys import Kind, Quantity
 from fepipe.loads.store import CycleStore
 
 # The counter and the readers are imported where they are used: a constant load needs neither.

@@ -18,8 +18,8 @@ from fepipe.io.tables import Column, Header, TableData, TableFile, vocabulary
 from fepipe.io.tables.memory import open_source
 from fepipe.io.tables.titles import load_units, stated_ratio
 from fepipe.loads.block_counts import COUNT, applied_column, own_counts, period_of
+from fepipe.loads.keys import LoadKeys, Quantity
 from fepipe.loads.quantity import UNITS, measure_of
-from fepipe.loads.schema import LoadTable, Quantity
 from fepipe.loads.signals import Blocks
 from fepipe.notes import Rank, warning
 
@@ -157,7 +157,7 @@ def _classes_in_cells(data: TableData, factor: float) -> TableData:
     )
 
 
-def _read(file: TableFile, table: LoadTable, notes: Notes) -> tuple[TableData, Quantity]:
+def _read(file: TableFile, table: LoadKeys, notes: Notes) -> tuple[TableData, Quantity]:
     """Return the columns in MPa, N or plain strain. One without a unit has that of the range."""
     found, size = _load_headers(file)
     named = {name: header.index + 1 for name, header in found.items()}
@@ -274,7 +274,7 @@ def _stated_means(data: TableData, whole: FloatArray) -> list[FloatArray]:
 
 
 def _means(
-    file: TableFile, data: TableData, whole: FloatArray, table: LoadTable, notes: Notes
+    file: TableFile, data: TableData, whole: FloatArray, table: LoadKeys, notes: Notes
 ) -> FloatArray:
     stated = _stated_means(data, whole)
     if stated and table.ratio is not None:
@@ -300,7 +300,7 @@ def _means(
 
 
 def read_blocks(
-    source: Path | MemoryTable, table: LoadTable, notes: Notes
+    source: Path | MemoryTable, table: LoadKeys, notes: Notes
 ) -> tuple[Blocks, Quantity, float | None]:
     """Return the blocks that have cycles, their quantity, and the seconds that they stand for."""
     file = open_source(source, _COLUMNS, TableFormat(table.sheet))

@@ -1,0 +1,159 @@
+"""The keys of the `[load]` table, each checked alone. `kinds.py` says which go together."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeAlias
+
+from pydantic import (
+    Field,
+    GetCoreSchemaHandler,
+    GetPydanticSchema,
+    StrictInt,
+    ValidationInfo,
+    field_validator,
+)
+from pydantic_core import core_schema
+
+from fepipe.core.values import Force, InputFile, Number, PositiveNumber, Stress, Table, measured_in
+from fepipe.errors import InputError
+from fepipe.io.in_memory import MemoryTable, has_headings, is_array, memory_table
+
+Kind: TypeAlias = Literal["constant", "spectrum", "history"]
+"""How a life method sees a load: one cycle, blocks of cycles, or cycles in a known order."""
+Quantity: TypeAlias = Literal["stress", "strain", "force"]
+Channel: TypeAlias = Annotated[StrictInt, Field(ge=1)] | str
+StressRange: TypeAlias = Annotated[float, Field(ge=0, le=1e6), measured_in("MPa")]
+Frequency: TypeAlias = Annotated[float, Field(gt=0), measured_in("Hz")]
+
+
+def _file_or_values(value: Any, as_file: Callable[[Any], Path], info: ValidationInfo) -> Any:
+    if isinstance(value, MemoryTable):
+        return value
+    if has_headings(value) or is_array(value):
+        return memory_table(value, f"the {info.field_name}")
+    return as_file(value)
+
+
+def _recorded(source: Path | MemoryTable, info: core_schema.SerializationInfo) -> object:
+    if isinstance(source, MemoryTable):
+        return source.description() if info.mode_is_json() else source.as_dictionary()
+    return str(source) if info.mode_is_json() else source
+
+
+def _file_or_values_schema(_: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+    """Return a schema that is a path in case files, and never writes the values into a result."""
+    return core_schema.with_info_wrap_validator_function(
+        _file_or_values,
+        handler.generate_schema(InputFile),
+        serialization=core_schema.plain_serializer_function_ser_schema(_recorded, info_arg=True),
+    )
+
+
+FileOrValues: TypeAlias = Annotated[Path | MemoryTable, GetPydanticSchema(_file_or_values_schema)]
+
+
+class LoadCase(Table):
+    """One load step of a solver's result, and the channel of the history that scales it."""
+
+    step: Annotated[int, Field(ge=1)]
+    """The load step, counted from 1 as `fepipe inspect` lists them."""
+    channel: Channel
+    """The history's channel, by name or by its column number from 1."""
+    per: float | str = 1.0
+    """The channel's value that the step was solved for: in its own unit, or such as "10 kN"."""
+
+    @field_validator("per")
+    @classmethod
+    def _divides(cls, per: float | str) -> float | str:
+        with suppress(ValueError):
+            per = float(per)
+        if not isinstance(per, str) and not 0 < abs(per) < math.inf:
+            raise InputError(f"must be the load that the step was solved for, not {per:g}")
+        return per
+
+
+class LoadKeys(Table):
+    """The keys of all kinds of load."""
+
+    stress_range: StressRange | None = None
+    """Range of the nominal membrane stress of a constant load, MPa."""
+    bending_range: StressRange | None = None
+    """Range of the nominal bending stress at the surface, in phase with `stress_range`, MPa."""
+    shear_range: StressRange | None = None
+    """Range of the nominal shear stress along the weld, MPa. A spectrum has it as a column."""
+    force_range: Force | None = None
+    """Range of a constant force, N. `unit_force` and `unit_stress` turn it into stress."""
+    strain_range: Annotated[float, Field(gt=0, le=0.5), measured_in("strain")] | None = None
+    """Range of a constant strain under strain control: 0.008 or "0.8 %"."""
+    ratio: Number | None = None
+    """Minimum over maximum, also for a spectrum whose file has no ratio or mean; 0 if unset.
+    Above 1, the whole cycle is in compression."""
+    mean: Stress | None = None
+    """Mean nominal stress at the surface, MPa, in place of `ratio`."""
+    mean_strain: Annotated[float, Field(ge=-0.5, le=0.5), measured_in("strain")] | None = None
+    """Mean of a constant strain, in place of `ratio`."""
+    spectrum: FileOrValues | None = None
+    """A file or DataFrame of blocks with the columns `range`, `ratio` or `mean`, and `count`."""
+    history: FileOrValues | None = None
+    """A measured history: a table, or a .npy, RPC-III, TDMS or MDF4 file; or an array."""
+    sheet: str | None = None
+    """The sheet of a workbook that holds the spectrum or history."""
+    channel: Channel | None = None
+    """The history's channel, by name or by its column number from 1."""
+    bending_channel: Channel | None = None
+    """The history's channel that holds the bending part."""
+    shear_channel: Channel | None = None
+    """The history's channel that holds the nominal shear stress along the weld."""
+    shear_phase: Literal["in", "out"] | None = None
+    """Whether the shear is in phase with the direct stress. If unset, a history's own channels
+    tell, and any other load is in phase."""
+    cases: Annotated[list[LoadCase], Field(min_length=1, max_length=200)] | None = None
+    """Unit load cases of a solver's result. Each is scaled by its channel of the history, and they
+    are summed at every toe point before counting."""
+    unit: str | None = None
+    """Unit of stress, strain or force of a file that names none, such as "ksi", "µm/m" or "kN"."""
+    unit_force: Force | None = None
+    """The force that gives `unit_stress` and `unit_bending`, N."""
+    unit_stress: Stress | None = None
+    """Nominal membrane stress under `unit_force`, MPa."""
+    unit_bending: Stress | None = None
+    """Nominal bending stress under `unit_force`, MPa."""
+    degree_of_bending: Annotated[float, Field(ge=0, le=1), measured_in("1")] | None = None
+    """The share of the given surface stress that is bending, from 0 to 1; none if unset."""
+    bending_sign: Literal[1, -1] = 1
+    """1 where positive bending stretches the welded (upper) face, −1 where it compresses it."""
+    scale: PositiveNumber = 1.0
+    """Multiplies the whole load, except `static_stress`."""
+    static_stress: Stress = 0.0
+    """Membrane stress added throughout, such as dead load that a gauge did not see, MPa."""
+    residue: Literal["half", "repeat"] | None = None
+    """Count a history's unclosed ranges as half cycles (if unset), or as if it repeats."""
+    gate: StressRange | None = None
+    """Leave out a history's cycles whose nominal range is under this, MPa."""
+    gaps: Literal["refuse", "bridge"] | None = None
+    """Refuse a history with missing values (if unset), or join the samples on both sides."""
+    frequency: Frequency | None = None
+    """Cycles a second of a constant load or spectrum, Hz, or such as "2000 per day"."""
+    duration: Annotated[float, Field(gt=0), measured_in("s")] | None = None
+    """The service time that the spectrum or history stands for, s, or such as "1 week"."""
+    sample_rate: Frequency | None = None
+    """Samples a second of a history without times, Hz."""
+    design_life: Annotated[float, Field(gt=0, le=1e4), measured_in("year")] | None = None
+    """The time that the joint must last, in years, or such as "25000 h". It gives a verdict."""
+    design_cycles: Annotated[float, Field(ge=1, le=1e15), measured_in("1")] | None = None
+    """The design life as a number of cycles, of all the load's sizes together."""
+    design_blocks: Annotated[float, Field(gt=0, le=1e15), measured_in("1")] | None = None
+    """The design life in repeats of the whole spectrum or history."""
+
+    def given(self, *keys: str) -> list[str]:
+        """Return those of the keys that are set."""
+        return [key for key in keys if getattr(self, key) is not None]
+
+    @field_validator("ratio")
+    @classmethod
+    def _has_a_range(cls, ratio: float | None) -> float | None:
+        if ratio == 1:
+            raise InputError("a ratio of 1 has no range; give the mean instead")
+        return ratio
