@@ -5,7 +5,7 @@ from dataclasses import fields
 
 from fepipe.batch.runner import Batch, Progress
 from fepipe.beads.factors import Beads, Factors, many_factors
-from fepipe.case.schema import Case, warn_of_units
+from fepipe.case.schema import Case
 from fepipe.core.results import Notes
 from fepipe.joints.analysis import fem_settings
 from fepipe.joints.needs import Need
@@ -60,6 +60,5 @@ def bead_joint(case: Case, factors: dict[str, float]) -> tuple[Joint, Notes]:
         flank_angle=bead.flank_angle,
     )
     notes = Notes()
-    warn_of_units(case, notes)
     notes.assume("The section is solved as aligned, linear elastic and free to rotate.")
     return Joint((site,)), notes

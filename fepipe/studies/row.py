@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from fepipe.case.keys import shapes_the_joint, varied_case
-from fepipe.case.schema import Case, build_joint
+from fepipe.case.schema import Case, build_joint, warn_of_units
 from fepipe.case.unused import note_unused_keys
 from fepipe.core.results import Notes
 from fepipe.joints.site import Joint
@@ -68,6 +68,9 @@ class RowResult:
     """The notes in full, where they are asked for."""
 
 
+_wording = lru_cache(maxsize=500)(without_numbers)
+
+
 def note_marks(notes: Iterable[Note]) -> Iterator[tuple[int, int]]:
     """Yield checksums of the kind and of the text of each of one run's notes.
 
@@ -76,7 +79,7 @@ def note_marks(notes: Iterable[Note]) -> Iterator[tuple[int, int]]:
     """
     seen: Counter[str] = Counter()
     for note in notes:
-        seen[kind := f"{note.severity} {note.rank} {note.code} {without_numbers(note)}"] += 1
+        seen[kind := f"{note.severity} {note.rank} {note.code} {_wording(note)}"] += 1
         yield zlib.crc32(f"{seen[kind]} {kind}".encode()), zlib.crc32(note.encode())
 
 
@@ -91,8 +94,10 @@ class _Shape:
 @lru_cache(maxsize=2)
 def _joint(shape: _Shape) -> tuple[Joint, Notes]:
     """Return the solved joint and its notes. Runs come sorted by shape, so two are cached."""
-    notes = Notes()
-    return build_joint(shape.case, notes, jobs=1), notes
+    notes, of_this_run = Notes(), Notes()
+    joint = build_joint(shape.case, notes, jobs=1)
+    warn_of_units(shape.case, of_this_run)  # which reads keys that do not shape the joint
+    return joint, Notes({k: note for k, note in notes.told.items() if k not in of_this_run.told})
 
 
 def _case_and_joint(setup: StudySetup, run: RunInputs) -> tuple[Case, Joint, Notes]:
@@ -129,6 +134,7 @@ def run_row(setup: StudySetup, run: RunInputs, in_full: bool = False) -> RowResu
     """Return the quantities, fatigue strengths and notes of one run."""
     case, joint, joint_notes = _case_and_joint(setup, run)
     notes = Notes(dict(joint_notes.told))
+    warn_of_units(case, notes)
     if provenance := case.material.provenance():
         notes.assume(provenance)
     assessment = assess_joint(

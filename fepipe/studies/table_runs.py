@@ -14,7 +14,7 @@ from fepipe.batch.jobs import Failed
 from fepipe.batch.journal import fingerprint
 from fepipe.batch.runner import Batch, Progress
 from fepipe.case.overriding import overridden_case
-from fepipe.case.schema import Case, warn_of_units
+from fepipe.case.schema import Case
 from fepipe.case.study_schema import Study
 from fepipe.core.checking import checked
 from fepipe.core.results import Notes
@@ -42,10 +42,8 @@ class _StudyAlone(Table):
 
 def _seen_by_the_joint(case: Case) -> tuple[object, ...]:
     """Return all that `build_joint` reads of a case, beyond `[geometry]` and `[solver]`."""
-    metal, notch, notes = case.assessed_material(), case.notch, Notes()
-    warn_of_units(case, notes)
+    metal, notch = case.assessed_material(), case.notch
     used = [[*case.life.present()], case.has_load, case.load_steps, case.material.family]
-    used.append([str(warning) for warning in notes.warnings])
     if case.geometry.kind == "profile":  # whose toes are ranked by Kf
         return (*used, metal, notch)
     elastic = (metal.family, metal.youngs_modulus, metal.poisson_ratio)

@@ -49,3 +49,14 @@ def test_a_sweep_a_table_and_a_run_agree(method, key, values):
         lives.append(life.cycles)
     assert all(cycles > 0 for cycles in lives)
     assert lives[0] > lives[1] or name == "geometry"
+
+
+@pytest.mark.parametrize("kind", ["sweep", "table"])
+@pytest.mark.parametrize("key", ["life.nominal.thickness", "geometry.thickness"])
+@pytest.mark.parametrize("sizes", [[12, 1200], [1200, 12]])
+def test_an_implausible_size_is_warned_of_in_its_own_row_alone(kind, key, sizes):
+    case = {"geometry": BUTT, "load": {"stress_range": 100}} | NEEDED["nominal"]
+    result = fepipe.study(case | {"study": {kind: {key: sizes}}}, jobs=1)
+    (text,) = (each for each in result.warnings if "implausible" in each)
+    assert text.startswith("In 1 of 2 runs")
+    assert f"{key} = 1200 mm" in text
