@@ -115,10 +115,25 @@ _SCAN_RANKING_KEYS = (
 )
 
 
+def _ranks_by_kf(case: Case) -> bool:
+    """Whether Kf chooses the sites, as it does among the many toes of a scan."""
+    return case.geometry.kind == "profile"
+
+
 def shapes_the_joint(case: Case, key: str) -> bool:
     """Whether `build_joint` may depend on this key."""
     if key.startswith(("geometry.", "solver.")):
         return True
     return key in ("material.youngs_modulus", "material.poisson_ratio") or (
-        case.geometry.kind == "profile" and key.startswith(_SCAN_RANKING_KEYS)
+        _ranks_by_kf(case) and key.startswith(_SCAN_RANKING_KEYS)
     )
+
+
+def seen_by_the_joint(case: Case) -> tuple[object, ...]:
+    """Return all the values that the case's joint depends on."""
+    metal, notch = case.assessed_material(), case.notch
+    used = (case.geometry, case.solver, [*case.life.present()], case.has_load, case.load_steps)
+    if _ranks_by_kf(case):
+        return (*used, case.material.family, metal, notch)
+    elastic = (case.material.family, metal.family, metal.youngs_modulus, metal.poisson_ratio)
+    return (*used, *elastic, notch.kf is None, notch.critical_distance is None)

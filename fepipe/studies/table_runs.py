@@ -13,8 +13,8 @@ from pydantic_core import to_jsonable_python
 from fepipe.batch.jobs import Failed
 from fepipe.batch.journal import fingerprint
 from fepipe.batch.runner import Batch, Progress
+from fepipe.case.keys import seen_by_the_joint
 from fepipe.case.overriding import overridden_case
-from fepipe.case.schema import Case
 from fepipe.case.study_schema import Study
 from fepipe.core.checking import checked
 from fepipe.core.results import Notes
@@ -40,16 +40,6 @@ class _StudyAlone(Table):
     study: Study
 
 
-def _seen_by_the_joint(case: Case) -> tuple[object, ...]:
-    """Return all that `build_joint` reads of a case, beyond `[geometry]` and `[solver]`."""
-    metal, notch = case.assessed_material(), case.notch
-    used = [[*case.life.present()], case.has_load, case.load_steps, case.material.family]
-    if case.geometry.kind == "profile":  # whose toes are ranked by Kf
-        return (*used, metal, notch)
-    elastic = (metal.family, metal.youngs_modulus, metal.poisson_ratio)
-    return (*used, *elastic, notch.kf is None, notch.critical_distance is None)
-
-
 @dataclass
 class _TableRuns:
     """The rows of a table as cases."""
@@ -67,7 +57,7 @@ class _TableRuns:
         if index in self.rows.problems:
             raise InputError(self.rows.problems[index])
         case = overridden_case(self.tables, self.rows.changes(index), self.folder)
-        seen = (case.geometry, case.solver, *_seen_by_the_joint(case))
+        seen = seen_by_the_joint(case)
         if (text := repr(seen)) not in self.joints:  # a digest reads the geometry's files
             self.joints[text] = fingerprint(seen)
         return StudySetup(case, self.joints[text])
