@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from fepipe.beads.result import BeadResult, BeadRow, BeadTableResult, GroupSummary, Scatter
 from fepipe.beads.schema import BeadInputs
 from fepipe.joints.page import stress_answers, stress_chapter
-from fepipe.report.formatting import figure, heading
+from fepipe.report.formatting import digits, figure, heading, joined
 from fepipe.report.page import Cell, Chapter, Page, PageTable, Plot, answer, plot, table
 
 _MOST_LINES = 20
@@ -46,14 +46,20 @@ def _beads(title: str, beads: Sequence[BeadRow], terminal_rows: int = _MOST_LINE
     return table(title, head, rows, terminal_rows)
 
 
-def _mean(scatter: Scatter) -> str:
-    deviation = "" if scatter.deviation is None else f" ± {scatter.deviation:.3g}"
-    return f"{scatter.mean:.4g}{deviation}"
+def _mean(scatter: Scatter, unit: str) -> str:
+    spread = () if scatter.deviation is None else (digits(scatter.deviation, unit, figures=3),)
+    return joined(" ± ", digits(scatter.mean, unit, figures=4), *spread)
 
 
 def _group_tables(groups: Sequence[GroupSummary]) -> Iterator[PageTable]:
     means: Iterator[list[Cell]] = (
-        [_name(g.name), g.count, *(_mean(getattr(g, k)) for k in (*_SIZES, "kt")), g.kt.greatest]
+        [
+            _name(g.name),
+            g.count,
+            *(_mean(getattr(g, key), unit) for key, (_, unit) in _SIZES.items()),
+            _mean(g.kt, ""),
+            g.kt.greatest,
+        ]
         for g in groups
     )
     head = ["Group", "Beads", *_SIZE_HEADINGS, "Kt", "Maximum Kt"]

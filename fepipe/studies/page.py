@@ -5,7 +5,15 @@ from collections.abc import Iterable, Iterator
 
 from fepipe.case.schema import Case
 from fepipe.life.methods import method_label
-from fepipe.report.formatting import NO_FAILURE, counted, digits, figure, heading, limits_text
+from fepipe.report.formatting import (
+    NO_FAILURE,
+    counted,
+    digits,
+    figure,
+    heading,
+    joined,
+    limits_text,
+)
 from fepipe.report.page import (
     Answer,
     Cell,
@@ -29,7 +37,7 @@ from fepipe.studies.result import (
     StudyPoint,
     StudyResult,
 )
-from fepipe.studies.table_page import table_page
+from fepipe.studies.table_page import extreme_answer, table_page
 
 _MOST_POINTS = 20
 _MOST_INFLUENCES = 5
@@ -97,9 +105,14 @@ def _influences(name: str, ranking: Ranking | None) -> Iterator[Plot]:
 
 def _percentiles(title: str, spread: Spread, unit: str) -> PageTable:
     rows = (
-        [f"{p.percent:g} %", _value(p.value), limits_text(p.interval)] for p in spread.percentiles
+        [f"{p.percent:g} %", _value(p.value), limits_text(p.interval, unit)]
+        for p in spread.percentiles
     )
-    return table(title, ["Percentile", heading("Value", unit), "95 % interval from sampling"], rows)
+    return table(
+        title,
+        ["Percentile", heading("Value", unit), heading("95 % interval from sampling", unit)],
+        rows,
+    )
 
 
 def _distribution_plots(name: str, found: Quantity) -> Iterator[Plot]:
@@ -127,8 +140,8 @@ def _with_error(percentile: Percentile, unit: str) -> str:
     error = percentile.standard_error
     if error is not None and error < 1e-9 * abs(percentile.value):  # rounding, not sampling
         error = 0.0
-    shown = "?" if error is None else figure(float(f"{error:.2g}"))
-    return f"{digits(float(f'{percentile.value:.4g}'), unit)} ± {shown}"
+    value = digits(percentile.value, unit, figures=4 if unit in ("", "MPa") else None)
+    return joined(" ± ", value, "?" if error is None else digits(error, unit, figures=2))
 
 
 def _all_percentiles(title: str, spreads: dict[str, Spread], study: StudyResult) -> PageTable:
@@ -198,11 +211,16 @@ def _monte_carlo(study: StudyResult, names: list[str]) -> tuple[list[Answer], li
     for name, each in list(found.items())[:_MOST_DRAWN]:
         ordered = sorted((each.worst or each.toe).percentiles, key=lambda p: p.percent)
         middle = min(ordered, key=lambda p: abs(p.percent - 50))
-        ends = [f"{p.percent:g} %: {_text(p.value, each.unit)}" for p in (ordered[0], ordered[-1])]
+        ends = [
+            joined(": ", f"{p.percent:g} %", _text(p.value, each.unit))
+            for p in (ordered[0], ordered[-1])
+        ]
         where = [f"worst of {study.toes} toes"] if each.worst else []
         title = f"{quantity_name(name)}, {middle.percent:g} %"
         unit = "" if middle.value is None else each.unit
-        answers.append(Answer(title, _text(middle.value, each.unit), unit, "; ".join(ends + where)))
+        answers.append(
+            Answer(title, _text(middle.value, each.unit), unit, joined("; ", *ends, *where))
+        )
     chapters = [
         _overview(found, study),
         *(_band(method, band) for method, band in point.bands.items()),
@@ -229,7 +247,7 @@ def _cell(point: StudyPoint, name: str) -> Cell:
     values = _values(point, name)
     if len(values) > 1:
         unit = point.quantities[name].unit
-        return f"{_text(values[0], unit)} to {_text(values[-1], unit)}"
+        return joined(" to ", _text(values[0], unit), _text(values[-1], unit))
     return _value(values[0]) if values else None
 
 
@@ -259,7 +277,7 @@ def _worst_case(study: StudyResult, name: str) -> list[Answer]:
     note = f"at {where}; {'up' if is_low else 'down'} to {other}{over}"
     if worst == best and len(finite) == len(every):
         note = "the same at every point"
-    return answer(f"{quantity_name(name)}, {'minimum' if is_low else 'maximum'}", worst, unit, note)
+    return extreme_answer(name, worst, note)
 
 
 def _shortest_first(study: StudyResult, names: list[str]) -> list[str]:

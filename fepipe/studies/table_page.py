@@ -9,7 +9,7 @@ from fepipe.life.methods import Lives, method_label
 from fepipe.report.formatting import NO_FAILURE, digits, figure, heading
 from fepipe.report.page import Answer, Cell, Chapter, Page, PageTable, Plot, answer, plot, table
 from fepipe.studies.labels import quantity_name
-from fepipe.studies.outcomes import is_worst_when_low
+from fepipe.studies.outcomes import is_worst_when_low, quantity_unit
 from fepipe.studies.result import CaseTable, MethodComparison, StudyResult
 from fepipe.studies.row import PASSES
 
@@ -27,16 +27,22 @@ def _record(method: str, found: MethodComparison) -> list[Answer]:
     return answer(name, _percent(found.within_factor_3), "%", note)
 
 
+def extreme_answer(name: str, value: float, note: str) -> list[Answer]:
+    """The worst value of a quantity over a study, rounded towards the safe side."""
+    unit = quantity_unit(name)
+    if is_worst_when_low(name):
+        return answer(f"{quantity_name(name)}, minimum", value, unit, note, "down")
+    return answer(f"{quantity_name(name)}, maximum", value, unit, note, "up")
+
+
 def _worst(study: StudyResult, cases: CaseTable, name: str) -> list[Answer]:
     """The shortest life or the highest factor, with its row."""
     values = (point.outputs.get(name) for point in study.points)
     known = [(v, row) for v, row in zip(values, cases.rows, strict=True) if v is not None]
     if not known:
         return [Answer(quantity_name(name), NO_FAILURE)]
-    end, (value, row) = (
-        ("minimum", min(known)) if is_worst_when_low(name) else ("maximum", max(known))
-    )
-    return answer(f"{quantity_name(name)}, {end}", value, study.units[name], f"row {row}")
+    value, row = min(known) if is_worst_when_low(name) else max(known)
+    return extreme_answer(name, value, f"row {row}")
 
 
 def _checked(study: StudyResult, cases: CaseTable) -> list[Answer]:
@@ -48,7 +54,7 @@ def _checked(study: StudyResult, cases: CaseTable) -> list[Answer]:
     # A row that fails under any load has no utilisation.
     used = {row: each.get("verdict.utilisation", math.inf) or 0.0 for row, each in checked.items()}
     worst = max(used, key=used.__getitem__)
-    highest = "Unbounded" if used[worst] == math.inf else figure(used[worst])
+    highest = "Unbounded" if used[worst] == math.inf else figure(used[worst], side="up")
     return [
         *answer("Rows that fail the check", study.failing_the_check, "", f"of {len(checked)}"),
         Answer("Highest utilisation", highest, note=f"row {worst}"),
