@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping
 from functools import partial
-from os import PathLike
 from typing import Any, Literal
 
 import numpy as np
 
 from fepipe.arrays import BoolArray, FloatArray
+from fepipe.core.arguments import with_keys
 from fepipe.core.checking import checked
 from fepipe.core.results import Notes, Step
 from fepipe.errors import InputError, located, suggestion
@@ -227,31 +227,17 @@ def _rates_file(specimens: list[SpecimenRates], against: str) -> bytes:
     return csv_bytes(columns)
 
 
+@with_keys(ParisFitSettings)
 def fit_paris(
     file: TableSource,
     *,
-    shape: str | None = None,
-    width: float | str | None = None,
-    thickness: float | str | None = None,
-    max_force: float | str | None = None,
-    min_force: float | str | None = None,
-    stress_range: float | str | None = None,
-    ratio: float | None = None,
-    residual_stress: float | str | None = None,
-    residual_profile: str | PathLike[str] | None = None,
     residual_form: Literal["weight_function", "initial", "redistributed"] | None = None,
     method: Literal["polynomial", "secant"] | None = None,
-    cycles_scale: float | None = None,
-    length_unit: str | None = None,
-    intensity_unit: str | None = None,
-    rate_unit: str | None = None,
-    least_range: float | None = None,
-    greatest_range: float | None = None,
-    exponent: float | None = None,
     columns: Mapping[str, str | int] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    **keys: Any,
 ) -> ParisFit:
     """Fit da/dN = C·ΔK^m to a table of cycles and crack length, or of ΔK and da/dN.
 
@@ -259,9 +245,10 @@ def fit_paris(
     a residual stress the fit is against ΔKeff. `columns` gives the heading or number of any of
     specimen, cycles, length, intensity_range and rate. The rest are `fepipe fit paris`'s options.
     """
-    given = {key: value for key, value in locals().items() if value is not None}
-    keys = ParisFitSettings.model_fields.keys() & given.keys()
-    settings = checked(ParisFitSettings, {key: given[key] for key in keys})
+    keys |= {"residual_form": residual_form, "method": method}
+    settings = checked(
+        ParisFitSettings, {k: value for k, value in keys.items() if value is not None}
+    )
     named, notes = dict(columns or {}), Notes()
     for name in named.keys() - (known := [column.name for column in _COLUMNS]):
         raise InputError(f"there is no column called '{name}' to name; {suggestion(name, known)}")

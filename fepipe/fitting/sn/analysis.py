@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fepipe.core.arguments import with_keys
 from fepipe.core.checking import checked
 from fepipe.core.results import Notes
 from fepipe.errors import InputError, located
@@ -24,7 +25,7 @@ from fepipe.fitting.sn.curves import (
 )
 from fepipe.fitting.sn.reading import EXPECTED, SnTestData, read_tests
 from fepipe.fitting.sn.result import LinearityTest, SnFitResult, SnTest
-from fepipe.fitting.sn.schema import Model, Options, StressIs
+from fepipe.fitting.sn.schema import Options
 from fepipe.io.in_memory import TableSource
 from fepipe.io.table_format import TableFormat
 from fepipe.io.tables import TableFile
@@ -193,23 +194,15 @@ def _note_fit(fit: SnFitResult, notes: Notes) -> None:
         notes.assume("Strengths at 2e6 cycles are extrapolated beyond the tested lives.")
 
 
+@with_keys(Options)
 def fit_sn(
     file: TableSource,
     *,
-    model: Model = "line",
-    slope: float | None = None,
     probabilities: Sequence[float] | None = None,
-    confidence: float = 0.95,
-    ratio: float | None = None,
-    stress_is: StressIs | None = None,
-    unit: str | None = None,
-    runout_cycles: float | None = None,
-    stress_column: str | int | None = None,
-    cycles_column: str | int | None = None,
-    runout_column: str | int | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    **keys: Any,
 ) -> SnFitResult:
     """Fit log N = log C − m·log S by maximum likelihood, with run-outs as censored data.
 
@@ -217,20 +210,8 @@ def fit_sn(
     `model="fatigue-limit"` adds Pascual and Meeker's. `ratio` is R of the tests, which a case needs
     to allow for residual stress. `fepipe.save` writes the curve that a case uses, curve.toml.
     """
-    asked = {
-        "model": model,
-        "slope": slope,
-        "probabilities": [0.05, 0.95] if probabilities is None else list(probabilities),
-        "confidence": confidence,
-        "ratio": ratio,
-        "stress_is": stress_is,
-        "unit": unit,
-        "runout_cycles": runout_cycles,
-        "stress_column": stress_column,
-        "cycles_column": cycles_column,
-        "runout_column": runout_column,
-    }
-    options, notes = checked(Options, asked), Notes()
+    asked = [0.05, 0.95] if probabilities is None else list(probabilities)
+    options, notes = checked(Options, keys | {"probabilities": asked}), Notes()
     table = open_source(file, EXPECTED, TableFormat(sheet, encoding, decimal))
     tests = read_tests(table, options, notes)
     with located(table.path):

@@ -8,11 +8,12 @@ from pathlib import Path
 from statistics import median
 from typing import Any, TypeVar
 
+from fepipe.core.arguments import with_keys
 from fepipe.core.checking import checked
 from fepipe.core.material import MODULI
 from fepipe.core.results import Notes
 from fepipe.errors import InputError, located
-from fepipe.fatigue.strain.fits import LEAST_TESTS, DropReference
+from fepipe.fatigue.strain.fits import LEAST_TESTS
 from fepipe.fitting.strain.reading import read_test_file
 from fepipe.fitting.strain.result import Specimen, StrainFit, StrainSeries, StrainTest
 from fepipe.fitting.strain.schema import FileKind, StrainFitOptions
@@ -140,22 +141,12 @@ def _constants_text(table: Mapping[str, Any]) -> bytes:
     return "\n".join([*lines, ""]).encode()
 
 
+@with_keys(StrainFitOptions)
 def fit_strain(
     *files: TableSource,
-    youngs_modulus: float | str | None = None,
-    area: float | str | None = None,
-    load_drop: float = 25.0,
-    drop_from: DropReference = "highest",
-    runout: float | None = None,
-    least_plastic_strain: float | str = 0.0005,
-    material: str | None = None,
     kind: FileKind | None = None,
     columns: Mapping[str, str | int] | None = None,
-    strain_unit: str | None = None,
-    stress_unit: str | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
+    **keys: Any,
 ) -> StrainFit:
     """Fit the cyclic curve and the life curves, and rank the damage parameters by scatter.
 
@@ -165,8 +156,8 @@ def fit_strain(
     gives the heading of a column that is not recognised, such as {"cycles": "Bruch"}. Its
     `constants` are a `[life.strain]` table.
     """
-    given = {key: value for key, value in locals().items() if key != "files"}
-    options, notes = checked(StrainFitOptions, given | {"columns": columns or {}}), Notes()
+    given = keys | {"kind": kind, "columns": columns or {}}
+    options, notes = checked(StrainFitOptions, given), Notes()
     paths = [
         Path(file)
         if isinstance(file, str | PathLike)
