@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from fepipe.case.examples import init
     from fepipe.case.reading import load_case
     from fepipe.case.schema import case_schema
+    from fepipe.exporting.analysis import export
     from fepipe.fitting.paris.analysis import fit_paris
     from fepipe.fitting.sn.analysis import fit_sn
     from fepipe.fitting.strain.analysis import fit_strain
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "case_schema": "case.schema",
     "catalogue": "case.catalogue",
+    "export": "exporting.analysis",
     "figures": "storage",
     "fit_paris": "fitting.paris.analysis",
     "fit_sn": "fitting.sn.analysis",
@@ -53,6 +55,7 @@ __all__ = [
     "InputError",
     "case_schema",
     "catalogue",
+    "export",
     "figures",
     "fit_paris",
     "fit_sn",

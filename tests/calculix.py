@@ -63,6 +63,11 @@ def write_deck(
 def solve(path, *model, **options):
     """Write that deck, solve it, and return the path of its result."""
     write_deck(path, *model, **options)
+    return run(path)
+
+
+def run(path):
+    """Solve the deck of this name, and return the path of its result."""
     done = subprocess.run(
         ["ccx", path.stem],
         cwd=path.parent,

@@ -25,6 +25,7 @@ _COMMANDS = {
     "rainflow": "stresses.rainflow",
     "study": "cases.study",
     "report": "cases.report",
+    "export": "cases.export",
     "list": "cases.catalogue",
     "schema": "cases.schema",
     "fit sn": "fits.sn",

@@ -156,6 +156,32 @@ def report(
     print(result.to_json() if as_json else plain(f"Wrote {', '.join(result.files)} in {folder}"))
 
 
+def export(
+    case: Annotated[Path, typer.Argument(metavar="CASE", help="A TOML case file.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="A mesh (.inp, .bdf, .vtu, .msh) or a section (.dxf, .step)."
+        ),
+    ],
+    section: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="A scan's section, as numbered in seam.csv."),
+    ] = None,
+    toe: Annotated[
+        Literal["left", "right"] | None,
+        typer.Option(help="A scanned fillet weld's toe, as each has a section of its own."),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Write a case's mesh for another solver, or its section for CAD."""
+    from fepipe.exporting.page import export_page
+
+    with progress_bar(_SOLID_PROGRESS) as progress:
+        result = fepipe.export(case, file, section=section, toe=toe, progress=progress)
+    show(result, export_page, as_json)
+
+
 def catalogue(
     kind: Annotated[
         str | None, typer.Argument(metavar="[curves|materials]", help="Both if unset.")

@@ -8,6 +8,8 @@ import sys
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -201,6 +203,31 @@ def gmsh_model(options: Mapping[str, float] | None = None) -> Iterator[Any]:
             vars(gmsh).update(callbacks)
             for name in changed:
                 gmsh.option.setNumber(name, callers[name])
+
+
+@contextmanager
+def _stdout_silenced() -> Iterator[None]:
+    """Discard what C libraries print in the block, which would spoil a command's JSON."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def step_bytes() -> bytes:
+    """Return the open `gmsh_model` as a STEP file. OpenCASCADE prints whatever gmsh is told."""
+    with TemporaryDirectory() as folder, _stdout_silenced():
+        path = Path(folder, "section.step")
+        try:
+            _started().write(str(path))
+        except Exception as error:  # gmsh raises nothing more specific
+            raise FepipeError(f"gmsh could not write the section: {error}") from None
+        return path.read_bytes()
 
 
 def _grow_inward(model: Any, loops: Sequence[FloatArray], growth: float, largest: float) -> None:
