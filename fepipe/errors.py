@@ -19,6 +19,8 @@ class InputError(FepipeError, ValueError):
     def __init__(self, *message: object, key: str | None = None, subkey: str = "") -> None:
         super().__init__(*((f"{key}: {message[0]}",) if key else message))
         self.key, self.subkey = key, subkey
+        self.cause = str(message[0]) if key else None
+        """The message without its key. None where it starts with a file or a row instead."""
 
 
 @contextmanager

@@ -75,14 +75,14 @@ def build_app(only: str | None = None) -> typer.Typer:
 def _with_flag(error: InputError, name: str) -> str:
     """The error's message, naming the flag where it starts with an argument of the command."""
     message = str(error)
-    if not message.startswith(f"{error.key}: "):  # then the key is of a file or a row
+    if error.cause is None:
         return message
     command: Any = typer.main.get_command(build_app(name))
     for word in name.split():
         command = command.commands[word]
     for parameter in command.params:
         if parameter.name == error.key and parameter.opts[0].startswith("--"):
-            return f"{parameter.opts[0]}{message.removeprefix(parameter.name)}"
+            return f"{parameter.opts[0]}: {error.cause}"
     return message
 
 
