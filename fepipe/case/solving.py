@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -43,6 +43,27 @@ _STRESS_IS_HELD = warning(
 )
 
 
+@runtime_checkable
+class _HasArea(Protocol):
+    """A geometry whose loaded area is not simply proportional to its thickness."""
+
+    def loaded_area(self) -> float: ...
+
+
+def _area(case: Case, thickness: float) -> float:
+    """The area that carries the force at this thickness, or a plate's per unit of its width."""
+    geometry = varied_case(case, {_THICKNESS: thickness}).geometry
+    return geometry.loaded_area() if isinstance(geometry, _HasArea) else thickness
+
+
+def _changes(case: Case, key: str, value: float, holds_force: bool) -> dict[str, float]:
+    """The keys that differ from the case's when `key` has this value."""
+    if not holds_force or case.load is None:
+        return {key: value}
+    force = case.load.scale * _area(case, key_value(case, _THICKNESS))
+    return {key: value, "load.scale": force / _area(case, value)}
+
+
 @dataclass
 class _Search:
     """The case at each value of the key that has been tried."""
@@ -59,10 +80,7 @@ class _Search:
 
     def changes(self, value: float) -> dict[str, float]:
         """The keys that differ from the case's at this value."""
-        if not self.holds_force or self.case.load is None:
-            return {self.key.name: value}
-        scale = self.case.load.scale * key_value(self.case, _THICKNESS) / value
-        return {self.key.name: value, "load.scale": scale}
+        return _changes(self.case, self.key.name, value, self.holds_force)
 
     def excess(self, value: float) -> float:
         """How far the utilisation is over 1, on a scale from −1 to 1. Only a failure is over 0."""
@@ -142,7 +160,7 @@ def _range(key: CaseKey, own: float | None, table: SolveFor) -> tuple[float, flo
 
 
 def _check_force(case: Case, key: CaseKey, has_bending: bool) -> None:
-    """Refuse to hold the force where the whole load would not go as one over the thickness."""
+    """Refuse to hold the force where the whole load would not go as one over the area."""
     if key.name != _THICKNESS or not case.has_load:
         raise InputError(f'"force" goes with {_THICKNESS} and a [load]', key="solve.hold")
     if has_bending or (case.load and (case.load.static_stress or case.load.gate)):
@@ -271,10 +289,8 @@ def solve_for(
 def at_solved_value(case: Case, solved: Solved) -> tuple[Case, Notes]:
     """The case with the rounded value that was found, and the search's notes that hold for it."""
     assert solved.rounded is not None
-    changes, notes = solved.changes | {solved.key: solved.rounded}, Notes()
-    if len(changes) > 1:  # the force is held
-        changes["load.scale"] *= solved.changes[solved.key] / solved.rounded
-    elif solved.key == _THICKNESS:
+    holds_force, notes = len(solved.changes) > 1, Notes()
+    if solved.key == _THICKNESS and not holds_force:
         notes.add(_STRESS_IS_HELD)
     _note_jump(solved, notes)
-    return varied_case(case, changes), notes
+    return varied_case(case, _changes(case, solved.key, solved.rounded, holds_force)), notes

@@ -143,3 +143,9 @@ def test_a_wide_range_gives_the_closed_forms_value_too(key, start, value, end):
 def test_a_wide_range_that_is_mostly_impossible_is_searched_to_its_edge():
     case = with_changes(PLATE, {"load.stress_range": 250})
     assert fepipe.solve(case, "scale", (-1e9, 1e9)).solved.value == pytest.approx(0.4, rel=1e-5)
+
+
+def test_the_force_can_be_held_from_a_thickness_of_nothing():
+    solved = fepipe.solve(PLATE, "thickness", (0, 18), hold="force").solved
+    assert solved.value == pytest.approx(20 * 80 / 100, rel=1e-5)
+    assert fepipe.solve(PLATE, "thickness", (0, 10), hold="force").solved.value is None
