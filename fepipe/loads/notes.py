@@ -19,7 +19,9 @@ _RESIDUES = {
 _NOTICEABLE = 0.05
 _SHORT = 100_000
 """Cycles up to which both rules for the residue are tried."""
-_PLAUSIBLE_PEAKS = (0.1, 3000.0)
+_LEAST_PEAK = 0.1
+_GREATEST_PEAK = 2000.0
+"""MPa. The strongest structural steels break below this."""
 
 
 def note_counting(
@@ -53,16 +55,26 @@ def note_counting(
 def note_size(
     source: LoadSource, notes: Notes, stress: str = "nominal", keys: str = "its unit (load.unit)"
 ) -> None:
-    """Warn of an implausible peak stress, which points to a file in another unit."""
-    if source.kind == "constant" or source.unit != "MPa":
+    """Warn of a peak stress, of either sign and on either face, that points to a slip of unit."""
+    if source.unit != "MPa":
         return
-    if source.quantity == "strain":
+    peak = max((source.signal.extremes(face).peak for face in source.faces), key=abs)
+    static = source.membrane.offset
+    if source.quantity == "strain" and source.file:
         notes.assume("The strain is elastic and uniaxial: stress = E·strain.")
-    peak = max(-source.extremes.minimum, source.extremes.maximum)
-    if not _PLAUSIBLE_PEAKS[0] <= peak <= _PLAUSIBLE_PEAKS[1]:
+    elif source.quantity == "strain":
+        peak = static  # under strain control, E·strain is no stress that the metal carries
+    said = f"The {stress} stress{f' from {source.file}' if source.file else ''} peaks at {peak:.4g}"
+    check = f"{keys}, and look for false readings" if source.file else "the units in [load]"
+    if abs(peak) > _GREATEST_PEAK:
+        share = f"load.static_stress, which gives {static:.4g} MPa of it, and " if static else ""
         notes.warn(
-            f"The {stress} stress from {source.file} peaks at {peak:.4g} MPa, which is not"
-            f" plausible: check {keys}, and look for false readings.",
-            "implausible-stress",
+            f"{said} MPa, which is not plausible, as no structural metal carries it: check"
+            f" {share}{check}.",
+            "impossible-stress",
             Rank.UNSAFE,
+        )
+    elif source.file and abs(peak) < _LEAST_PEAK:
+        notes.warn(
+            f"{said} MPa, which is not plausible: check {check}.", "tiny-stress", Rank.UNSAFE
         )

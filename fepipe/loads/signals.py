@@ -229,18 +229,19 @@ class LoadSource:
         return self.bending != Mix(0.0)
 
     @cached_property
-    def _faces(self) -> dict[Mix, Totals]:
+    def faces(self) -> dict[Mix, Totals]:
+        """The nominal stress on each face of the plate, with the totals of its cycles."""
         faces = [self.membrane + self.bending, self.membrane + -1 * self.bending]
         return {face: totals(self.signal.cycles(face)) for face in dict.fromkeys(faces)}
 
     @property
     def surface(self) -> Mix:
         """The nominal stress on the face with the greater Σ n·Δσ³."""
-        return max(self._faces, key=lambda face: self._faces[face].cubes)
+        return max(self.faces, key=lambda face: self.faces[face].cubes)
 
     @property
     def totals(self) -> Totals:
-        return self._faces[self.surface]
+        return self.faces[self.surface]
 
     @cached_property
     def extremes(self) -> Extremes:

@@ -147,6 +147,47 @@ def test_pascals_taken_for_megapascals_are_pointed_out(load, notes):
     assert "not plausible" in notes.warnings[0]
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"stress_range": 40},
+        {"strain_range": 0.001},
+        {"force_range": 20, "unit_force": 1, "unit_stress": 2},
+        {"spectrum": "range,count\n40,1\n"},
+        {"history": "0\n40\n0\n"},
+    ],
+)
+def test_a_stress_that_no_metal_carries_is_queried_in_any_load(load, notes, keys, sign):
+    load(**keys, static_stress=sign * 900)
+    assert not notes.warnings
+    load(**keys, static_stress=sign * 2500)
+    (found,) = notes.warnings
+    assert found.code == "impossible-stress"
+    assert f"load.static_stress, which gives {sign * 2500} MPa" in found
+
+
+@pytest.mark.parametrize(
+    ("keys", "peak"),
+    [
+        ({"stress_range": 40, "mean": -3000}, -3020),
+        ({"stress_range": 40, "ratio": 0.99}, 4000),
+        ({"stress_range": 40, "ratio": 1.01}, -4040),
+        ({"spectrum": "range,mean,count\n40,-2500,1\n"}, -2520),
+        ({"bending_range": 900, "static_stress": -1500}, -2400),  # on the other face
+    ],
+)
+def test_an_impossible_stress_is_named_with_its_sign(load, notes, keys, peak):
+    load(**keys)
+    (found,) = [note for note in notes.warnings if note.code == "impossible-stress"]
+    assert f"peaks at {peak} MPa" in found
+
+
+def test_a_large_strain_under_strain_control_is_possible(load, notes):
+    load(strain_range=0.04, mean_strain=-0.02)
+    assert not notes.warnings
+
+
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
