@@ -175,7 +175,7 @@ class Loading:
     ) -> Iterable[Cycles]:
         """Return the exact cycles of one repeat, in chunks that can be looped over again.
 
-        Where they need not be `in_order`, a history is counted once for all factors in proportion.
+        Where they need not be `in_order`, those of a history are kept and not counted again.
         """
         return Chunks(
             partial(self.source.signal.cycles, in_order=in_order), self._mix(membrane, bending)

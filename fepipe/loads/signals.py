@@ -112,7 +112,7 @@ def _count(samples: "Samples", mix: Mix, residue: "Residue", in_order: bool) -> 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Samples that are counted once for all the mixes in proportion to one another.
+    """Samples, whose cycles are kept. One channel is counted once, whatever its factor.
 
     `gate` is a range of the mix `gated`, and follows any other mix in proportion.
     """
@@ -123,24 +123,19 @@ class History:
     gated: Mix = field(default=Mix(1.0))
     keeps_cycles: bool = True
     """False where the cycles are asked for only once."""
-    # A copy with another gate or residue shares these three.
-    _bases: dict[str, Mix] = field(default_factory=dict)
+    # A copy with another gate or residue shares these two.
     _envelopes: dict[Mix, "Envelope"] = field(default_factory=dict)
     _stores: dict[tuple[Mix, "Residue"], CycleStore] = field(default_factory=dict)
 
     def _base(self, mix: Mix) -> tuple[Mix, float, float]:
         """Return the mix that is counted for `mix`, and the factor and shift that lead from it.
 
-        Counting before scaling keeps rounding from changing which cycles close or pass the gate.
+        One channel is counted before it is scaled, so that rounding cannot change which cycles
+        close or pass the gate. A sum of two is counted as it is.
         """
         if len(self.samples.channels) == 1 or (mix.first and not mix.second):
             return Mix(1.0), mix.first, mix.offset
-        if not mix.second:
-            return mix, 1.0, 0.0
-        # The digits left out differ by rounding between the multiples of one mix.
-        base = self._bases.setdefault(f"{mix.first / mix.second:.12e}", mix)
-        factor = mix.second / base.second
-        return base, factor, mix.offset - factor * base.offset
+        return mix, 1.0, 0.0
 
     def _gate(self, mix: Mix) -> float:
         """Return the gate for `mix` by the smaller factor, so as to omit no more than asked."""

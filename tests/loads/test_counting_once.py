@@ -55,7 +55,6 @@ def two_channels(length):
         ({"history": FIRST}, 1),
         ({"history": FIRST, "gate": 5, "static_stress": 30, "degree_of_bending": 0.3}, 1),
         ({"history": FIRST[:9000]}, 2),  # few cycles, so the other rule for the residue is tried
-        (BOTH | {"bending_channel": "b"}, 2),  # once for each face
         (BOTH | {"shear_channel": "b"}, 2),  # once for each channel
     ],
 )
@@ -74,17 +73,19 @@ def test_an_unusable_temporary_folder_changes_no_result(passes, monkeypatch, tmp
     assert (again.life, again.load) == (kept.life, kept.load)
 
 
-@pytest.mark.parametrize("factor", [1, 2.7, -0.3])
-def test_a_multiple_of_a_counted_mix_has_its_own_exact_cycles(passes, factor):
+def test_a_life_under_two_channels_counts_each_face_once(passes):
+    assert run(BOTH | {"bending_channel": "b"}).life.nominal.repeats > 0
+    assert len(passes) == 2
+
+
+def test_the_kept_cycles_are_exact(passes):
     loading = two_channels(2000)
     list(loading.cycles(1.3, 0.9, in_order=False))
     passes.clear()
-    found = cycles.joined(loading.with_cycles_scaled(factor).cycles(1.3, 0.9, in_order=False))
-    stress = factor * (1.3 * FIRST[:2000] + 0.9 * SECOND[:2000]) + 1.3 * 7
+    found = cycles.joined(loading.cycles(1.3, 0.9, in_order=False))
+    stress = 1.3 * (FIRST[:2000] + 7) + 0.9 * SECOND[:2000]
     wanted = np.array([cycle[:3] for cycle in rainflow.extract_cycles(stress)])
     assert np.column_stack([found.ranges, found.means, found.counts]) == pytest.approx(wanted)
-    extremes = loading.with_cycles_scaled(factor).extremes(1.3, 0.9)
-    assert (extremes.minimum, extremes.maximum) == pytest.approx((stress.min(), stress.max()))
     assert not passes
 
 
