@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from fepipe.loads.result import CycleMatrix, LoadResult, RainflowResult, Trace
-from fepipe.report.formatting import figure, heading
+from fepipe.report.formatting import Convertible, digits, heading, limits_text, written
 from fepipe.report.page import Answer, Chapter, Page, Plot, answer, plot, table
 
 EQUIVALENT_RANGE = "Equivalent range (m = 3)"
@@ -33,17 +33,22 @@ def _exact(number: float) -> str:
     return f"{number:.12g}"
 
 
+def _exact_in_si(size: float, unit: str) -> str:
+    return Convertible(lambda to: _exact(size) if to == "si" else written(digits(size, unit), to))
+
+
 def _counts_by_range(result: RainflowResult) -> list[tuple[str, str]]:
     """The count of each range of a short history, or else of classes of range, largest first."""
     if len(result.cycles) <= _MOST_LISTED:
         halves: Counter[float] = Counter()
         for cycle in result.cycles:
             halves[float(_exact(cycle.range))] += round(2 * cycle.count)
-        return [(_exact(size), _exact(n / 2)) for size, n in sorted(halves.items(), reverse=True)]
+        ranked = sorted(halves.items(), reverse=True)
+        return [(_exact_in_si(size, result.unit), _exact(n / 2)) for size, n in ranked]
     counts, edges = [sum(row) for row in result.matrix.counts], result.matrix.range_edges
     classes = list(pairwise(range(0, len(edges), _BINS_A_CLASS)))
     return [
-        (f"{figure(edges[low])} to {figure(edges[high])}", _exact(sum(counts[low:high])))
+        (limits_text((edges[low], edges[high]), result.unit), _exact(sum(counts[low:high])))
         for low, high in reversed(classes)
     ]
 
