@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from functools import partial
 from os import PathLike
 from typing import Literal
 
@@ -18,15 +17,18 @@ from fepipe.life.analysis import assess_joint
 from fepipe.life.result import damages_by_method
 
 
-def run(case: CaseSource, *, progress: Callable[[int, int], None] | None = None) -> RunResult:
+def run(
+    case: CaseSource, *, progress: Callable[[int, int], None] | None = None, jobs: int | None = None
+) -> RunResult:
     """Run a case: a TOML file, a dictionary with the same keys, or what `load_case` gave.
 
     Nothing is written; `fepipe.save` does that. Bad input raises `InputError`. A joint that is
-    solved in 3D calls `progress` with the meshes that are done and foreseen.
+    solved in 3D calls `progress` with the meshes that are done and foreseen. A scan is
+    solved in `jobs` processes; if unset, on every core.
     """
     loaded = load_case(case)
     with _in_its_file(case):
-        return _run(loaded, progress)
+        return _run(loaded, progress, jobs=jobs)
 
 
 def solve(
@@ -72,13 +74,15 @@ def _run(
     progress: Callable[[int, int], None] | None,
     solved: Solved | None = None,
     notes: Notes | None = None,
+    jobs: int | None = None,
 ) -> RunResult:
     """The run, with the search of its `[solve]` table unless that is `solved` already."""
     notes = Notes() if notes is None else notes
     if provenance := loaded.material.provenance():
         notes.assume(provenance)
-    joint = build_joint(loaded, notes, progress)
+    joint = build_joint(loaded, notes, progress, jobs)
     assessment = assess_joint(loaded.life_inputs(), joint, notes)
+    lives = assessment.explained()
     note_unused_keys(loaded, joint, assessment, notes)
     if loaded.solve is not None and solved is None:
         from fepipe.case.solving import solve_for
@@ -88,11 +92,7 @@ def _run(
     field = assessment.site.field
     if field and field.stress_file:
         notes.attachments["stress.vtu"] = field.stress_file
-    if seam := joint.details.get("seam_cases"):
-        from fepipe.structures.cases import cases_csv
-
-        damages = damages_by_method(assessment.sites)
-        notes.attachments["seam.csv"] = partial(cases_csv, seam, damages)
+    notes.attachments |= joint.findings.files(damages_by_method(assessment.sites))
     return RunResult(
         title=loaded.title,
         inputs=loaded.model_dump(mode="json", exclude_none=True),
@@ -103,9 +103,9 @@ def _run(
         misalignment=assessment.misalignment,
         verdict=assessment.verdict,
         solved=solved,
-        life=assessment.life,
+        life=lives,
         sites=assessment.sites,
         solution=field.solution if isinstance(field, SectionToe) else None,
-        **joint.details,
+        **vars(joint.findings),
         **notes.as_fields(),
     )

@@ -6,9 +6,16 @@ from typing import TYPE_CHECKING
 
 from fepipe.case.result import RunResult
 from fepipe.case.schema import Case
-from fepipe.case.verdict_page import check_chapter, solved_answers, solved_chapters, verdict_answer
+from fepipe.case.verdict_page import (
+    check_chapter,
+    solved_answers,
+    solved_chapters,
+    solved_sides,
+    verdict_answer,
+)
+from fepipe.joints.needs import Need
 from fepipe.joints.page import stress_answers, stress_chapter
-from fepipe.life.methods import method_label
+from fepipe.life.methods import life_method, method_label
 from fepipe.life.page import (
     comparing_plots,
     has_curves,
@@ -55,13 +62,17 @@ def _lives(result: RunResult) -> Chapter:
         ]
         for method, life in result.life.present().items()
     ]
-    return Chapter("Life", comparing_plots(result.life), tables=[table("", head, rows)])
+    return Chapter(
+        "Life",
+        comparing_plots(result.life),
+        tables=[table("", head, rows, sides={head[3]: "down"})],
+    )
 
 
 def _is_kf_idle(result: RunResult) -> bool:
     """Whether there are lives and none takes the notch factor, which a checker might then use."""
     lives = result.life.present()
-    return bool(lives) and not lives.keys() & {"notch", "strain", "total"}
+    return bool(lives) and not any(Need.KF in life_method(name).needs for name in lives)
 
 
 def _sites(result: RunResult) -> Chapter:
@@ -153,5 +164,6 @@ def run_page(result: RunResult) -> Page:
         Case,
         details=factors if lives else (),
         extra_plots=_overview(result, field),
+        safe_sides=solved_sides(result.solved),
         terminal_inputs=("geometry", "material", "load", "misalignment", "residual"),
     )

@@ -42,6 +42,8 @@ class Solved(Record):
     """True if `value` is the least that passes, and False if it is the greatest."""
     changes: dict[str, float] = {}
     """The keys to change for a utilisation of 1: `key`, and `load.scale` if the force is held."""
+    area_exponent: float = 1.0
+    """Where the force is held, the power of the thickness that the area goes as, near `value`."""
     verdict: Verdict | None = None
     """The check at `value`."""
     trials: list[SolveTrial] = []

@@ -17,6 +17,7 @@ from fepipe.joints.covers_and_pipes import CoverPlateGeometry, DoubleLapGeometry
 from fepipe.joints.drawn import OutlineGeometry
 from fepipe.joints.given import GivenGeometry
 from fepipe.joints.misalignment import Misalignment
+from fepipe.joints.needs import Need
 from fepipe.joints.schema import NotchSettings, SolverSettings
 from fepipe.joints.shapes import (
     AttachmentGeometry,
@@ -27,9 +28,10 @@ from fepipe.joints.shapes import (
 )
 from fepipe.joints.site import Joint, JointInputs
 from fepipe.life.context import LifeInputs
-from fepipe.life.methods import LifeMethods
+from fepipe.life.methods import LifeMethods, life_method
 from fepipe.life.residual import Residual
 from fepipe.loads.schema import LoadTable
+from fepipe.notes import Rank
 from fepipe.scans.sites import ProfileGeometry
 from fepipe.structures.sites import ResultGeometry
 
@@ -108,20 +110,21 @@ class Case(Table):
         methods = self.life.present()
         if self.load and self.load.has_design_life and not methods:
             raise InputError("a design life needs a method, such as [life.nominal]", key="life")
-        if methods and not self.has_load and self.geometry.kind != "result":
+        if methods and not self.has_load and not self.geometry.is_loaded:
             missing = "a stress range, spectrum or history" if self.load else "this table"
             raise InputError(f"{missing} is required for life.{next(iter(methods))}", key="load")
         return self
 
     @model_validator(mode="after")
     def _cases_have_a_model(self) -> Self:
-        if self.load_steps and self.geometry.kind != "result":
+        if self.load_steps and not self.geometry.is_loaded:
             raise InputError('needs the steps of a geometry of kind "result"', key="load.cases")
-        if self.load_steps and self.life.nominal:
-            raise InputError(
-                "load.cases gives a hot-spot stress and no nominal one: use [life.hot_spot]",
-                key="life.nominal",
-            )
+        for method in self.life.present() if self.load_steps else ():
+            if Need.NOMINAL in life_method(method).needs:
+                raise InputError(
+                    "load.cases gives a hot-spot stress and no nominal one: use [life.hot_spot]",
+                    key=f"life.{method}",
+                )
         return self
 
     @property
@@ -154,7 +157,7 @@ def warn_of_units(case: Case, notes: Notes) -> None:
     Kt does not depend on size, but Kf, thickness corrections and crack growth do.
     """
     tables = {f"life.{name}": table for name, table in case.life.present().items()}
-    if case.geometry.kind != "result":  # which warns for itself
+    if not case.geometry.is_loaded:  # which warns for itself
         tables["geometry"] = case.geometry
     for name, table in tables.items():
         for key, most in (("thickness", THICKEST), ("width", math.inf)):
@@ -162,7 +165,9 @@ def warn_of_units(case: Case, notes: Notes) -> None:
             if size is not None and not THINNEST <= size <= most:
                 notes.warn(
                     f"{name}.{key} = {size:g} mm is implausible, and Kf and lives depend on size. "
-                    'Lengths are in mm, unless written with a unit, as in "0.04 m".'
+                    'Lengths are in mm, unless written with a unit, as in "0.04 m".',
+                    "implausible-size",
+                    Rank.DOUBTFUL,
                 )
                 return
 
@@ -175,7 +180,7 @@ def build_joint(
 ) -> Joint:
     """The stress step: solve or read the case's geometry in `jobs` processes, for its sites."""
     warn_of_units(case, notes)
-    methods = frozenset(case.life.present())
+    methods = {name: life_method(name).needs for name in case.life.present()}
     material = case.assessed_material()
     if material.family != case.material.family:
         notes.assume(f"Every method takes the metal as {material.family}, as a design curve does.")

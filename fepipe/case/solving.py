@@ -88,7 +88,7 @@ class _Search:
             case, notes = varied_case(self.case, self.changes(value)), Notes()
             reshaped = shapes_the_joint(case, self.key.name)
             joint = build_joint(case, notes, self.progress) if reshaped else self.joint
-            verdict = assess_joint(case.life_inputs(), joint, notes, brief=True).verdict
+            verdict = assess_joint(case.life_inputs(), joint, notes).verdict
             assert verdict is not None
             self.verdicts[value], self.notes[value] = verdict, notes
         utilisation = self.verdicts[value].utilisation

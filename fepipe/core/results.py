@@ -150,6 +150,10 @@ class Notes:
     def assume(self, text: str, code: str | None = None) -> None:
         self.add(Note(text, "assumption", code))
 
+    def tell(self, matters: object, text: str, code: str, rank: Rank) -> None:
+        """Warn of something where it matters, and otherwise only state it."""
+        self.add(Note(text, "warning" if matters else "assumption", code, rank))
+
     def withdraw(self, code: str) -> None:
         """Take back the notes with this code, which a later step has made untrue."""
         self.told = {key: note for key, note in self.told.items() if note.code != code}

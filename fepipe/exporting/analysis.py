@@ -20,7 +20,7 @@ from fepipe.geometry.outline import FIXED, SUPPORT, SYMMETRY_X, Outline
 from fepipe.io.atomic import replacing
 from fepipe.joints.attachment.analysis import SolidToe
 from fepipe.joints.section_toe import SectionToe
-from fepipe.joints.site import Site
+from fepipe.joints.site import Place, Site
 from fepipe.life.analysis import assess_joint
 from fepipe.notes import Rank
 from fepipe.scans.result import severity, toe_name
@@ -105,7 +105,7 @@ def _site(
     if not isinstance(case.geometry, ScanSettings):
         site = build_joint(case, own, progress).sites[0]  # all of which share one mesh
     elif section is None and toe is None:
-        site = assess_joint(case.life_inputs(), build_joint(case, own), Notes(), brief=True).site
+        site = assess_joint(case.life_inputs(), build_joint(case, own), Notes()).site
     else:
         site = _scanned_site(case, case.geometry, section, toe, own)
     if isinstance(case.geometry, ScanSettings):
@@ -146,7 +146,7 @@ def _scanned_site(
     measured = measure_section(analysis.plan, analysis.jobs[section.number - 1])
     site = solve_toes(measured, notes)[measured.places[section.toes.index(toe)]].site
     name = f"section {section.number} at {section.position:.2f} mm, {toe_name(toe)} toe"
-    return replace(site, name=name)
+    return replace(site, place=Place(name))
 
 
 def _nothing_to_export(site: Site) -> InputError:
@@ -154,8 +154,8 @@ def _nothing_to_export(site: Site) -> InputError:
         "result": "its mesh is the other solver's own, in the file that it names",
         "plate": "give it a width",
     }
-    reason = reasons.get(site.joint_type, "it gives stress factors, and no shape")
-    return InputError(f"a geometry of kind '{site.joint_type}' has nothing to export: {reason}")
+    reason = reasons.get(site.weld.kind, "it gives stress factors, and no shape")
+    return InputError(f"a geometry of kind '{site.weld.kind}' has nothing to export: {reason}")
 
 
 def _warn_of_mirrored_load(outline: Outline, notes: Notes) -> None:

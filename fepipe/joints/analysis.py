@@ -18,7 +18,7 @@ from fepipe.geometry.outline import SYMMETRY_Y, Notch, Outline, unfolded
 from fepipe.joints.result import MeshTrial, Reading, StressPath, StressResult
 from fepipe.joints.schema import SolverSettings
 from fepipe.joints.section_toe import SectionToe
-from fepipe.joints.site import Site
+from fepipe.joints.site import Place, Site
 from fepipe.notes import Rank
 from fepipe.stress.field import across_section, along_surface, graded_distances
 from fepipe.stress.hot_spot import RULES, HotSpot, hot_spot
@@ -215,7 +215,7 @@ def solved_sites(
             stress = _with_uniform_mesh(stress, solution, notch, solver.uniform_size, notes)
         sites.append(
             Site(
-                notch.name,
+                Place(notch.name, "root" if notch.toe is None else "toe"),
                 stress,
                 notch.depth,
                 two_faced=outline.has_edge(SYMMETRY_Y),

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -11,10 +11,11 @@ from fepipe.core.values import Angle, Length
 from fepipe.geometry.cover_plate import Cover, cover_outline
 from fepipe.geometry.girth import girth_outline
 from fepipe.geometry.outline import Outline
+from fepipe.joints.details import Detail, fillets_on
 from fepipe.joints.misalignment import NOT_GIVEN
 from fepipe.joints.schema import Sides, ToeRadius
 from fepipe.joints.shapes import WeldGeometry
-from fepipe.joints.site import Joint, JointInputs, warn_of_free_bending
+from fepipe.joints.site import Joint, JointInputs, Site, UnusedKeys, of_weld, warn_of_free_bending
 from fepipe.joints.throat import Throat, cover_fillet, two_fillets
 from fepipe.notes import Rank
 
@@ -35,6 +36,9 @@ class _CoveredGeometry(WeldGeometry):
     def _fits(self) -> Self:
         self.outline()
         return self
+
+    def detail(self) -> Detail:
+        return Detail(self.kind, fillets_on(dict(self).get("sides", 2)))
 
     def outline(self, root_radius: float | None = None) -> Outline:
         sizes = self.model_dump(exclude={"kind"})
@@ -95,6 +99,7 @@ class GirthWeldGeometry(WeldGeometry):
     toe of the `root` bead inside."""
 
     kind: Literal["girth_weld"]
+    solves_cracks: ClassVar[bool] = False
     outer_diameter: Length
     """The pipe's outer diameter, mm."""
     thickness: Length
@@ -114,6 +119,20 @@ class GirthWeldGeometry(WeldGeometry):
     def _fits(self) -> Self:
         self.outline()
         return self
+
+    def detail(self) -> Detail:
+        return Detail(self.kind, "butt")
+
+    def loaded_area(self) -> float:
+        """The area of the wall, mm², which is not proportional to its thickness."""
+        return math.pi * (self.outer_diameter - self.thickness) * self.thickness
+
+    def unused_keys(self, joint: Joint) -> UnusedKeys:
+        yield "solver", "plane", "a pipe is solved as axisymmetric"
+
+    def placed(self, sites: tuple[Site, ...]) -> tuple[Site, ...]:
+        outside, inside = sites
+        return outside, replace(inside, place=replace(inside.place, kind="root_toe"))
 
     def outline(self) -> Outline:
         return girth_outline(**self.model_dump(exclude={"kind"}))
@@ -142,4 +161,6 @@ class GirthWeldGeometry(WeldGeometry):
             "plate, so it relieves one of the two toes. A moment on the whole pipe loads both "
             "alike: add the stress from that to the axial stress instead."
         )
-        return replace(joint, sites=tuple(replace(s, bending_warning=warning) for s in ranked))
+        return replace(
+            joint, sites=of_weld(ranked, replace(ranked[0].weld, bending_warning=warning))
+        )

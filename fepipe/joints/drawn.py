@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -27,7 +27,17 @@ from fepipe.geometry.edges import Edge, Line, area
 from fepipe.geometry.outline import FIXED, HELD, LOAD, SUPPORT, Notch, Outline, eccentricity
 from fepipe.io.outlines.mesh_rim import read_mesh_rim
 from fepipe.io.units import unit_factor
-from fepipe.joints.site import Geometry, Joint, JointInputs, Rounding, Site
+from fepipe.joints.details import Detail
+from fepipe.joints.site import (
+    Geometry,
+    Joint,
+    JointInputs,
+    Rounding,
+    Site,
+    UnusedKeys,
+    Weld,
+    of_weld,
+)
 from fepipe.notes import Rank
 
 _LARGEST_FILE = 50
@@ -86,6 +96,7 @@ class OutlineGeometry(Geometry, TableFormatKeys):
     """A plane section of any shape, with the loaded plate along x."""
 
     kind: Literal["outline"]
+    solves_cracks: ClassVar[bool] = True
     file: InputFile | None = None
     """A table of corners (x, y, radius), a DXF drawing, or a gmsh mesh with named curves."""
     points: Annotated[list[_Corner], Field(max_length=1000)] | None = None
@@ -115,10 +126,17 @@ class OutlineGeometry(Geometry, TableFormatKeys):
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
         def rounded(site: Site, radius: float, notes: Notes) -> tuple[Site, ...]:
             notes.assume(f"Every re-entrant corner is taken for a toe, with ρ = {radius:g} mm.")
-            return _sites(self, inputs, notes, radius)
+            return of_weld(_sites(self, inputs, notes, radius), site.weld)
 
-        rounding = Rounding(rounded) if self.has_corners else None
-        return Joint(tuple(replace(s, rounding=rounding) for s in _sites(self, inputs, notes)))
+        detail = Detail(self.kind, tells_of_root=False, may_contain_misalignment=True)
+        weld = Weld(self.kind, detail, rounding=Rounding(rounded) if self.has_corners else None)
+        return Joint(of_weld(_sites(self, inputs, notes), weld))
+
+    def unused_keys(self, joint: Joint) -> UnusedKeys:
+        if self.file is None or not self.has_corners:
+            yield "geometry", "sheet encoding decimal", "the outline is not a table of corners"
+        if self.file is None or self.file.suffix.lower() != ".dxf":
+            yield "geometry", "layers", "the outline is not a drawing"
 
 
 def _at_reference_radius(
@@ -352,4 +370,4 @@ def _sites(
     )
     ranked = sorted(sites, key=_severity, reverse=True)
     net_factor = _net_factor(outline, notes)
-    return tuple(replace(site, joint_type=geometry.kind, net_factor=net_factor) for site in ranked)
+    return tuple(replace(site, net_factor=net_factor) for site in ranked)

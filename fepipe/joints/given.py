@@ -1,7 +1,7 @@
 """Sites whose stress factors are known without solving anything."""
 
 from dataclasses import replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -10,7 +10,15 @@ from fepipe.core.values import Length, Number, PositiveNumber, Table, measured_i
 from fepipe.errors import InputError
 from fepipe.joints.result import StressResult
 from fepipe.joints.schema import ToeRadius
-from fepipe.joints.site import Geometry, Joint, JointInputs, Site
+from fepipe.joints.site import (
+    UNKNOWN_WELD,
+    Geometry,
+    Joint,
+    JointInputs,
+    Place,
+    Site,
+    of_weld,
+)
 from fepipe.notes import Rank
 
 _LABELS = {
@@ -40,13 +48,14 @@ class GivenToe(_Factors):
     """One of several toes. It takes from `[geometry]` whatever it does not state itself."""
 
     name: str
-    """The toe's name in the result."""
+    """The toe's name in the result. One that starts with "root" gains from no treatment."""
 
 
 class GivenGeometry(_Factors, Geometry):
     """Stress factors that are known from elsewhere. Nothing is solved."""
 
     kind: Literal["given"]
+    has_idle_thickness: ClassVar[bool] = True
     toes: list[GivenToe] = Field(default=[], max_length=1000)
     """Several toes, each with its own factors. The worst governs."""
 
@@ -61,6 +70,10 @@ class GivenGeometry(_Factors, Geometry):
             )
         return self
 
+    @property
+    def is_solved(self) -> bool:
+        return False
+
     def each_toe(self) -> list[GivenToe]:
         """Every toe, with the keys that it does not state filled in from `[geometry]`."""
         common = self.model_dump(exclude={"kind", "toes"}, exclude_none=True)
@@ -70,17 +83,20 @@ class GivenGeometry(_Factors, Geometry):
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
         notes.assume("The stress factors are taken as given; their error is not known.")
         toes = sorted(self.each_toe(), key=lambda t: (-(t.kt or 0), -(t.hot_spot_factor or 0)))
-        return Joint(tuple(map(_site, toes)))
+        return Joint(of_weld(map(_site, toes), replace(UNKNOWN_WELD, borrows_bending=True)))
 
 
 def _site(toe: GivenToe) -> Site:
     factors = toe.model_dump(exclude={"name", "thickness"}, exclude_none=True)
     steps = [Step(name=name, value=factors[key]) for key, name in _LABELS.items() if key in factors]
-    return Site(toe.name, StressResult(steps=steps, **factors), toe.thickness, borrows_bending=True)
+    place = Place(toe.name, "root_toe" if toe.name.lower().startswith("root") else "toe")
+    return Site(place, StressResult(steps=steps, **factors), toe.thickness)
 
 
 def ready_for_bending(site: Site, notes: Notes) -> Site:
     """The site, with its factors in tension standing in for those missing in bending."""
+    if not site.weld.borrows_bending:
+        return site
     borrowed = {
         f"{key}_bending": value
         for key in ("kt", "hot_spot_factor")
@@ -102,4 +118,4 @@ def plain_site(width: float | None) -> Site:
     stress = StressResult.model_validate(
         dict.fromkeys(_LABELS, 1.0) | {"kt_error": 0, "steps": steps}
     )
-    return Site("surface", stress, width, two_faced=True)
+    return Site(Place("surface", "plate"), stress, width, two_faced=True)

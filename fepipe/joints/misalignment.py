@@ -9,11 +9,10 @@ from pydantic import BeforeValidator, Field, model_validator
 from fepipe.core.results import Notes, Record, Step
 from fepipe.core.values import Coordinate, Length, Table, measured_in
 from fepipe.errors import InputError
-from fepipe.joints.site import Joint, Site
+from fepipe.joints.details import DetailGroup
+from fepipe.joints.site import Joint
+from fepipe.notes import Rank
 
-Detail: TypeAlias = Literal[
-    "shop_butt", "butt", "cruciform", "fillets_one_face", "fillets_both_faces"
-]
 Magnification: TypeAlias = Annotated[float, Field(ge=1, le=20), measured_in("1")]
 _IN_CAPITALS = BeforeValidator(lambda value: value.upper() if isinstance(value, str) else value)
 
@@ -29,7 +28,7 @@ class _Allowances:
     """By code, the km that its nominal classes include."""
 
 
-_DETAILS: dict[Detail, _Allowances] = {
+_DETAILS: dict[DetailGroup, _Allowances] = {
     "shop_butt": _Allowances("a butt weld made flat in the shop", 1.10, {"IIW": 1.15, "DNV": 1.30}),
     "butt": _Allowances("a butt weld", 1.25, {"IIW": 1.30, "DNV": 1.30}),
     "cruciform": _Allowances(
@@ -38,14 +37,6 @@ _DETAILS: dict[Detail, _Allowances] = {
     "fillets_one_face": _Allowances("fillets on one face of a plate", 1.20, {"IIW": 1.25}),
     "fillets_both_faces": _Allowances("fillets on both faces of a plate", 1.10, {"IIW": 1.25}),
 }
-_DETAIL_OF: dict[str, Detail] = {
-    "butt": "butt",
-    "girth_weld": "butt",
-    "load_carrying_cruciform": "cruciform",
-}
-_FILLETED = ("cruciform", "tee", "cover_plate", "double_lap", "longitudinal_attachment")
-_MODELS = ("outline", "result")
-"""The kinds of geometry whose stresses may contain a misalignment that cannot be seen."""
 _LARGE_KM = 2.0
 NOT_GIVEN = "misalignment-not-given"
 """The code of a warning that the case states no misalignment."""
@@ -79,7 +70,7 @@ class Misalignment(Table):
     """The stress magnification itself, if it is known from elsewhere."""
     code: Annotated[Literal["IIW"], _IN_CAPITALS] | None = None
     """Take this code's default for the detail, where no misalignment is stated or scanned."""
-    detail: Detail | None = None
+    detail: DetailGroup | None = None
     """Chooses the code's default and what a nominal class covers. If unset, the geometry does."""
     covered: Magnification | None = None
     """The km that the nominal curves already include, in place of their code's value."""
@@ -111,18 +102,11 @@ class MisalignmentResult(Record):
     km: float
     """The factor on the membrane stress. A nominal class takes only what it does not cover."""
     source: Literal["stated", "IIW"]
-    detail: Detail | None = None
+    detail: DetailGroup | None = None
     """The kind of detail, as the codes group them; None where the geometry does not tell."""
     covered: float | None = None
     """The km that the case says its nominal curves include."""
     steps: list[Step] = []
-
-
-def _detail(site: Site) -> Detail | None:
-    """The kind of detail that the site's geometry is, if it tells."""
-    if site.detail in _FILLETED:
-        return "fillets_both_faces" if site.two_faced else "fillets_one_face"
-    return _DETAIL_OF.get(site.detail)
 
 
 def _offset_step(offset: float, thickness: float, other: float | None, notes: Notes) -> Step:
@@ -135,7 +119,9 @@ def _offset_step(offset: float, thickness: float, other: float | None, notes: No
     if other < thickness:
         notes.warn(
             f"Only the {thickness:g} mm plate is assessed, and the {other:g} mm plate has the "
-            "higher stress: make the thinner one the geometry's thickness."
+            "higher stress: make the thinner one the geometry's thickness.",
+            "thinner-plate",
+            Rank.UNSAFE,
         )
     working = f"(6·{offset:g}/{thickness:g})/(1 + ({other:g}/{thickness:g})^1.5)"
     return Step(name=name, value=value, equation="(6·e/t)/(1 + (t2/t)^1.5)", working=working)
@@ -219,7 +205,7 @@ def _stated_steps(
     ]
 
 
-def _default_step(detail: Detail | None, notes: Notes) -> Step:
+def _default_step(detail: DetailGroup | None, notes: Notes) -> Step:
     if detail is None:
         raise InputError(
             "this key is required, as the geometry does not tell which of IIW's defaults applies; "
@@ -245,7 +231,7 @@ def _is_in_the_stresses(table: Misalignment, joint: Joint, notes: Notes) -> bool
             )
         notes.assume("The scan's own misalignment is counted, so the code's default is not added.")
         return True
-    if joint.sites[0].joint_type in _MODELS and not table.model_is_aligned:
+    if joint.sites[0].weld.detail.may_contain_misalignment and not table.model_is_aligned:
         raise InputError(
             "the model's stresses may contain the misalignment, which would then count twice; "
             "remove this table if they do, or set model_is_aligned = true if they do not",
@@ -262,12 +248,12 @@ def stress_magnification(
         return None
     notes.withdraw(NOT_GIVEN)
     site = joint.sites[0]
-    detail = table.detail or _detail(site)
+    detail = table.detail or site.weld.detail.group
     if table.is_stated:
         steps = _stated_steps(table, joint, cycle, notes)
     else:
         steps = [_default_step(detail, notes)]
-        if site.detail == "cruciform" and table.detail is None:
+        if site.weld.detail.may_be_cut and table.detail is None:
             notes.assume(
                 "The loaded plate runs through the joint. If it is cut, and fully fused to the "
                 'cross plate, set misalignment.detail = "cruciform", whose default is '
@@ -277,7 +263,11 @@ def stress_magnification(
     if table.is_stated and table.code:
         notes.assume("The misalignment is stated, so the code's default is not used.")
     if km > _LARGE_KM:
-        notes.warn(f"km = {km:.3g} is far beyond the usual tolerances: check [misalignment].")
+        notes.warn(
+            f"km = {km:.3g} is far beyond the usual tolerances: check [misalignment].",
+            "implausible-km",
+            Rank.DOUBTFUL,
+        )
     notes.assume(
         "km multiplies the membrane stress at every site. The stress factors are taken to be "
         "those of the aligned joint."

@@ -165,7 +165,7 @@ def _at_worst_radius(bare: _KfEstimate, formula: str, site: Site, notes: Notes) 
     """
     kt, radius, length = site.stress.kt, site.stress.toe_radius, bare.length
     angle = site.flank_angle or _MILD_FLANK
-    is_hole = site.strip is not None or angle > 181
+    is_hole = site.weld.strip is not None or angle > 181
     if not (kt and radius and length) or is_hole:
         return bare
     bluntest = length * (_BLUNTEST if site.flank_angle else 1.0)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from functools import lru_cache, partial
-from typing import Any, Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -15,20 +15,32 @@ from fepipe.geometry.butt import butt_outline, butt_width
 from fepipe.geometry.fillet import Fillet, attachment_outline, load_carrying_outline
 from fepipe.geometry.outline import Outline
 from fepipe.geometry.plates import holed_plate_outline, plate_outline
+from fepipe.joints.details import Detail, Strip, fillets_on
 from fepipe.joints.given import plain_site
+from fepipe.joints.result import StressResult
 from fepipe.joints.schema import Sides, SolverSettings, ToeRadius
-from fepipe.joints.site import Geometry, Joint, JointInputs, Rounding, Site, Strip
+from fepipe.joints.site import (
+    Geometry,
+    Joint,
+    JointInputs,
+    Place,
+    Rounding,
+    Site,
+    UnusedKeys,
+    Weld,
+    of_weld,
+)
 from fepipe.joints.throat import Throat, two_fillets
 from fepipe.notes import Rank
 
 
-def _solved(outline: Outline, inputs: JointInputs, notes: Notes, **fields: Any) -> tuple[Site, ...]:
-    """The outline's sites, each with `fields` set. Only this loads the solver."""
+def _solved(outline: Outline, inputs: JointInputs, notes: Notes, weld: Weld) -> tuple[Site, ...]:
+    """The outline's sites, as those of `weld`. Only this loads the solver."""
     from fepipe.joints.analysis import solved_sites
 
     with under_key("geometry"):
         sites = solved_sites(outline, inputs.solver, inputs.material, notes)
-    return tuple(replace(site, **fields) for site in sites)
+    return of_weld(sites, weld)
 
 
 @lru_cache(maxsize=2)
@@ -47,9 +59,14 @@ def _solved_cached(
 
 
 class WeldGeometry(Geometry):
-    """A weld that is solved in a plane section. A new one needs its keys and `outline`."""
+    """A weld that is solved in a plane section. A new one needs its keys, outline and detail."""
 
     kind: str
+    solves_cracks: ClassVar[bool] = True
+
+    def detail(self) -> Detail:
+        """How the design codes see the joint."""
+        raise NotImplementedError
 
     def outline(self) -> Outline:
         """The section, with its notches."""
@@ -72,8 +89,12 @@ class WeldGeometry(Geometry):
             "The section is solved with its plates aligned, and is the same all along the weld."
         )
         rounding = Rounding(partial(self.rounded_sites, inputs))
-        fields = {"joint_type": self.kind, "throat": self.throat(), "rounding": rounding}
-        return Joint(_solved(self.outline(), inputs, notes, **fields))
+        weld = Weld(self.kind, self.detail(), throat=self.throat(), rounding=rounding)
+        return Joint(self.placed(_solved(self.outline(), inputs, notes, weld)))
+
+    def placed(self, sites: tuple[Site, ...]) -> tuple[Site, ...]:
+        """The outline's sites, with whatever the outline cannot tell of them."""
+        return sites
 
     def rounded_sites(
         self, inputs: JointInputs, site: Site, radius: float, notes: Notes
@@ -86,9 +107,7 @@ class WeldGeometry(Geometry):
             outline, solver, material.youngs_modulus, material.poisson_ratio
         )
         notes.include(solver_notes)
-        return tuple(
-            replace(each, joint_type=site.joint_type, throat=site.throat) for each in sites
-        )
+        return self.placed(of_weld(sites, site.weld))
 
 
 class ButtGeometry(WeldGeometry):
@@ -112,6 +131,15 @@ class ButtGeometry(WeldGeometry):
     def _fits(self) -> Self:
         butt_width(self.thickness, self.toe_radius, self.flank_angle, self.height, self.width)
         return self
+
+    def detail(self) -> Detail:
+        return Detail(self.kind, "butt")
+
+    def with_factors(self, stress: StressResult) -> Joint:
+        """The joint from stress factors that are known already, without its field."""
+        toe = Site(Place("toe"), stress, self.thickness, two_faced=self.sides == 2)
+        weld = Weld(self.kind, self.detail())
+        return Joint((replace(toe, flank_angle=self.flank_angle, weld=weld),))
 
     def outline(self) -> Outline:
         return butt_outline(**self.model_dump(exclude={"kind"}))
@@ -156,8 +184,15 @@ class AttachmentGeometry(_FilletGeometry):
         self.outline()
         return self
 
+    @property
+    def sides(self) -> int:
+        return 2 if self.kind == "cruciform" else 1
+
+    def detail(self) -> Detail:
+        return Detail(self.kind, fillets_on(self.sides), may_be_cut=self.sides == 2)
+
     def outline(self) -> Outline:
-        return attachment_outline(self.fillet(), sides=2 if self.kind == "cruciform" else 1)
+        return attachment_outline(self.fillet(), self.sides)
 
 
 class LoadCarryingGeometry(_FilletGeometry):
@@ -171,6 +206,9 @@ class LoadCarryingGeometry(_FilletGeometry):
     def _fits(self) -> Self:
         self.outline()
         return self
+
+    def detail(self) -> Detail:
+        return Detail(self.kind, "cruciform")
 
     def outline(self, root_radius: float | None = None) -> Outline:
         return load_carrying_outline(self.fillet(), self.penetration, root_radius)
@@ -194,6 +232,7 @@ class HoledPlateGeometry(Geometry):
     """A long strip with a central hole. Bending is in the strip's plane."""
 
     kind: Literal["holed_plate"]
+    has_idle_thickness: ClassVar[bool] = True
     width: Length
     """The strip's width, mm."""
     hole_diameter: Length
@@ -211,8 +250,8 @@ class HoledPlateGeometry(Geometry):
 
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
         width, hole = self.width, self.hole_diameter
-        strip = Strip("holed", width, self.thickness)
-        (site,) = _solved(self.outline(), inputs, notes, joint_type=self.kind, strip=strip)
+        weld = Weld(self.kind, Detail(self.kind), strip=Strip("holed", width, self.thickness))
+        (site,) = _solved(self.outline(), inputs, notes, weld)
         kt, net_factor = site.stress.kt or 0.0, width / (width - hole)
         step = Step(
             name="Kt on the net stress",
@@ -223,28 +262,39 @@ class HoledPlateGeometry(Geometry):
         notes.assume("The load and Kt are on the gross section; Kf is on the net section.")
         update = {"kt_net": step.value, "steps": [*site.stress.steps, step]}
         stress = site.stress.model_copy(update=update)
-        return Joint((replace(site, stress=stress, thickness=width, net_factor=net_factor),))
+        site = replace(site, place=Place(site.place.label, "plate"), stress=stress)
+        return Joint((replace(site, thickness=width, net_factor=net_factor),))
 
 
 class PlateGeometry(Geometry):
     """A plain strip or specimen: every stress factor is 1."""
 
     kind: Literal["plate"]
+    has_idle_thickness: ClassVar[bool] = True
     width: Length | None = None
     """The strip's width, mm. Crack growth needs it."""
     thickness: Length | None = None
     """The strip's thickness, normal to the section, mm."""
 
+    @property
+    def is_solved(self) -> bool:
+        return self.width is not None
+
+    def unused_keys(self, joint: Joint) -> UnusedKeys:
+        if self.is_solved:
+            yield "solver", " ".join(SolverSettings.model_fields), "every factor is 1"
+
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
         """The factors are exactly 1. The strip is solved only so that its field can be shown."""
         from fepipe.fem.gmsh_session import MesherMissing
 
-        strip = Strip("plain", self.width, self.thickness)
-        site = replace(plain_site(self.width), joint_type=self.kind, strip=strip)
+        detail = Detail(self.kind, is_plated=False, tells_of_root=False)
+        weld = Weld(self.kind, detail, strip=Strip("plain", self.width, self.thickness))
+        site = replace(plain_site(self.width), weld=weld)
         if self.width is None:
             return Joint((site,))
         try:
-            (solved,) = _solved(plate_outline(self.width), inputs, notes)
+            (solved,) = _solved(plate_outline(self.width), inputs, notes, weld)
         except MesherMissing as error:
             notes.warn(f"No stress field is written: {error}", "no-stress-field", Rank.MINOR)
             return Joint((site,))

@@ -1,29 +1,46 @@
 """Sites where a crack may start: what a geometry gives to the life methods."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import ClassVar, Literal, TypeAlias
 
 from fepipe.core.material import Material
-from fepipe.core.results import Notes
+from fepipe.core.results import Attachments, Notes
 from fepipe.core.values import Table
 from fepipe.errors import InputError
+from fepipe.joints.details import Detail, ScannedToe, Strip
+from fepipe.joints.needs import Need
 from fepipe.joints.result import StressResult
 from fepipe.joints.schema import NotchSettings, SolverSettings
 from fepipe.joints.throat import Throat
 from fepipe.joints.toe_field import ToeField
 from fepipe.notes import Rank
-from fepipe.stress.critical_distance import PathFactors
+
+PlaceKind: TypeAlias = Literal["toe", "root_toe", "root", "plate"]
+"""A weld's toe; the toe of a root bead, which no tool reaches; an unfused root, or another notch
+with no plate beside it; and unwelded metal, with or without a hole."""
 
 
 @dataclass(frozen=True)
-class Strip:
-    """An unwelded strip. It is solved in its own plane, so its section spans its width."""
+class Place:
+    """Where on its weld a site lies."""
 
-    kind: Literal["plain", "holed"]
-    width: float | None
-    thickness: float | None
+    label: str
+    kind: PlaceKind = "toe"
+    position: float | None = None
+    """Along the seam, mm."""
+    face: int = 1
+    """−1 for the mirror image on the other face, where applied bending has the opposite sign."""
+
+
+@dataclass(frozen=True)
+class UnitStresses:
+    """A site's own load: its hot-spot stress in each of `load.cases`, MPa."""
+
+    normal: tuple[float, ...]
+    shear: tuple[float, ...] = ()
+    """Empty where the model gives none."""
 
 
 @dataclass(frozen=True)
@@ -35,41 +52,15 @@ class Rounding:
     """Whether that gives every notch of the joint, so that it need be done for one site only."""
 
 
-@dataclass(frozen=True)
-class ScannedToe:
-    """A toe of a measured seam, with its averaged stress over the usual length."""
+@dataclass(frozen=True, eq=False)
+class Weld:
+    """One weld of a joint, or the strip that stands in for one."""
 
-    name: str
-    """Such as "left"."""
-    section: int
-    position: float
-    factors: PathFactors
-    error: float
-    """The relative error of `factors` that the scan leaves."""
-    secondary_bending: float
-
-
-@dataclass(frozen=True)
-class Site:
-    """One place where a crack may start. Each method assesses every site; the worst governs."""
-
-    name: str
-    stress: StressResult
-    thickness: float | None = None
-    """The size of the plate in the direction that a crack grows; a strip's width."""
-    net_factor: float = 1.0
-    """Net over gross nominal stress: beside a hole, or in the thinner of a drawing's two plates.
-    Kf is on the net stress."""
-    face: int = 1
-    """−1 for the mirror image on the other face, where applied bending has the opposite sign."""
-    two_faced: bool = False
-    """Whether the same notch stands on the other face too."""
-    secondary_bending: float = 0.0
-    """Bending stress at this site per unit membrane stress, from misalignment: km − 1."""
-    field: ToeField | None = None
-    """The stresses round this site, where they were solved or read."""
-    joint_type: str = "given"
-    """The kind of geometry, by which design curves choose their rules."""
+    kind: str
+    """The kind of geometry that describes it, for messages."""
+    detail: Detail
+    name: str = ""
+    """Empty where the joint has only one."""
     strip: Strip | None = None
     """For a plate with no weld, with or without a hole."""
     throat: Throat | None = None
@@ -80,33 +71,63 @@ class Site:
     """Whether a factor in tension may stand in for one in bending that was not given."""
     bending_warning: str | None = None
     """What to warn of if the load has a bending part."""
-    scanned: ScannedToe | None = None
-    """This site as a toe of a measured seam."""
     scanned_toes: tuple[ScannedToe, ...] = ()
-    """Every loaded toe of that seam. Only those that could govern are sites."""
+    """Every loaded toe of a measured seam. Only those that could govern are sites."""
+
+
+UNKNOWN_WELD = Weld("given", Detail("given", is_plated=False, tells_of_root=False))
+"""That of a site until its geometry says more."""
+
+
+@dataclass(frozen=True)
+class Site:
+    """One place where a crack may start. Each method assesses every site; the worst governs."""
+
+    place: Place
+    stress: StressResult
+    thickness: float | None = None
+    """The size of the plate in the direction that a crack grows; a strip's width."""
+    net_factor: float = 1.0
+    """Net over gross nominal stress: beside a hole, or in the thinner of a drawing's two plates.
+    Kf is on the net stress."""
+    two_faced: bool = False
+    """Whether the same notch stands on the other face too."""
+    secondary_bending: float = 0.0
+    """Bending stress at this site per unit membrane stress, from misalignment: km − 1."""
+    field: ToeField | None = None
+    """The stresses round this site, where they were solved or read."""
     flank_angle: float | None = None
     """The angle that the surface turns by at the notch, where it is known, degrees."""
-    case_stresses: tuple[float, ...] = ()
-    """The hot-spot stress in each of `load.cases`, MPa."""
-    case_shears: tuple[float, ...] = ()
-    """Likewise the shear stress, where the model gives it."""
-    scanned_as: str | None = None
-    """The kind of geometry that a scan was found to be."""
+    weld: Weld = UNKNOWN_WELD
+    scanned: ScannedToe | None = None
+    """This site as a toe of a measured seam."""
+    unit_stresses: UnitStresses | None = None
+    """None where the site takes the joint's load."""
 
     @property
-    def detail(self) -> str:
-        """The kind of joint as the design codes class it, whether it is described or scanned."""
-        return self.scanned_as or self.joint_type
+    def identity(self) -> tuple[str, Place]:
+        """The same for a site and for its counterpart in the joint solved again."""
+        return self.weld.name, self.place
+
+    @property
+    def name(self) -> str:
+        """As it is shown."""
+        parts = self.weld.name, self.place.label, "other face" if self.face < 0 else ""
+        return ", ".join(filter(None, parts))
+
+    @property
+    def face(self) -> int:
+        return self.place.face
 
     @property
     def net_factor_bending(self) -> float:
         """The same in bending. The stress in a thinner plate goes with the square."""
-        return self.net_factor if self.strip else self.net_factor**2
+        return self.net_factor if self.weld.strip else self.net_factor**2
 
     @property
     def plate_thickness(self) -> float | None:
         """The thickness of the loaded plate, which a design curve's correction takes."""
-        return self.strip.thickness if self.strip else self.thickness
+        return self.weld.strip.thickness if self.weld.strip else self.thickness
 
     @property
     def solved_depth(self) -> float | None:
@@ -115,32 +136,43 @@ class Site:
 
     def with_plate_thickness(self, thickness: float) -> "Site":
         """The same site, with the thickness that a code's rules are to take."""
-        if self.strip:
-            return replace(self, strip=replace(self.strip, thickness=thickness))
+        if strip := self.weld.strip:
+            return replace(self, weld=replace(self.weld, strip=replace(strip, thickness=thickness)))
         return replace(self, thickness=thickness)
+
+    def on_face(self, face: int) -> "Site":
+        return replace(self, place=replace(self.place, face=face))
 
     @property
     def is_root(self) -> bool:
-        """Whether this is a weld's root, by its name or as a notch that is no toe."""
-        is_inner = self.field is not None and not self.field.is_toe and self.strip is None
-        return is_inner or self.name.lower().startswith("root")
+        """Whether it is on the root's side of the weld, where no treatment reaches."""
+        return self.place.kind in ("root", "root_toe")
 
     @property
     def is_load_carrying(self) -> bool:
         """Whether the plate's whole load passes through fillet welds."""
-        return self.throat is not None and self.throat.takes_whole_load
+        return self.weld.throat is not None and self.weld.throat.takes_whole_load
 
     def rounded(self, radius: float, notes: Notes) -> tuple["Site", ...]:
         """The sites of the same joint with its toes and roots rounded to `radius`."""
-        if self.rounding is not None:
-            return self.rounding.solve(self, radius, notes)
+        if self.weld.rounding is not None:
+            return self.weld.rounding.solve(self, radius, notes)
         own_radius = self.stress.toe_radius or 0.0
         if self.stress.kt is None or not math.isclose(own_radius, radius, rel_tol=0.01):
             raise InputError(
-                f"a geometry of kind '{self.joint_type}' cannot be solved again with a reference "
+                f"a geometry of kind '{self.weld.kind}' cannot be solved again with a reference "
                 f"radius; it serves only if it has a Kt with toe_radius = {radius:g}"
             )
         return (self,)
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a geometry found beside its sites. A subclass's fields are keys of the run's result."""
+
+    def files(self, damages: Mapping[str, Sequence[float | None]]) -> Attachments:
+        """The files that also need, by method, the share of each site's life that a block takes."""
+        return {}
 
 
 @dataclass(frozen=True)
@@ -150,8 +182,7 @@ class Joint:
     sites: tuple[Site, ...]
     load: Mapping[str, float] | None = None
     """The keys of the `[load]` that the geometry's own file implies, for a case without one."""
-    details: dict[str, Any] = field(default_factory=dict)
-    """Further fields of the run's result: `scan`, `seam` or `seam_cases`."""
+    findings: Findings = Findings()
 
 
 @dataclass(frozen=True)
@@ -161,8 +192,8 @@ class JointInputs:
     solver: SolverSettings
     material: Material
     notch: NotchSettings
-    methods: frozenset[str] = frozenset()
-    """The names of the life methods that will assess the sites."""
+    methods: Mapping[str, frozenset[Need]] = field(default_factory=dict)
+    """What each of the life methods that will assess the sites needs of them."""
     has_load: bool = False
     jobs: int | None = None
     """The number of processes that it may use; None for every core."""
@@ -171,13 +202,39 @@ class JointInputs:
     load_steps: tuple[int, ...] = ()
     """The step of each of `load.cases`."""
 
+    def needing(self, *needs: Need) -> list[str]:
+        """The keys of the methods that have any of these needs, such as "life.notch"."""
+        return [f"life.{name}" for name, own in self.methods.items() if own & set(needs)]
+
+
+UnusedKeys: TypeAlias = Iterator[tuple[str, str, str]]
+"""A table, those of its keys that have no effect whether they are given or not, and why."""
+
 
 class Geometry(Table):
-    """A `[geometry]` table. Each kind knows how to find its own sites."""
+    """A `[geometry]` table. Each kind finds its own sites, and says what sets it apart."""
+
+    is_loaded: ClassVar[bool] = False
+    """Whether it brings load steps of its own, which may stand in for a `[load]`."""
+    ranks_by_kf: ClassVar[bool] = False
+    """Whether its choice of sites depends on `[notch]` and on the metal's strength."""
+    solves_cracks: ClassVar[bool] = False
+    """Whether K may come either from its cracked section or from a weight function."""
+    has_idle_thickness: ClassVar[bool] = False
+    """Whether its own stress factors do without `thickness`."""
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether fepipe solves it by finite elements."""
+        return True
 
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
         """Solve or read the geometry, and return the places where a crack may start."""
         raise NotImplementedError
+
+    def unused_keys(self, joint: Joint) -> UnusedKeys:
+        """The keys, its own or the solver's, that have no effect on this joint."""
+        yield from ()
 
 
 def warn_of_free_bending(part: str, notes: Notes) -> None:
@@ -191,7 +248,11 @@ def warn_of_free_bending(part: str, notes: Notes) -> None:
     )
 
 
-def on_both_faces(sites: tuple[Site, ...]) -> tuple[Site, ...]:
+def on_both_faces(sites: Sequence[Site]) -> tuple[Site, ...]:
     """The sites and their mirror images, which differ from them only under a bending load."""
-    images = [replace(s, name=f"{s.name}, other face", face=-s.face) for s in sites if s.two_faced]
-    return (*sites, *images)
+    return (*sites, *(site.on_face(-site.face) for site in sites if site.two_faced))
+
+
+def of_weld(sites: Iterable[Site], weld: Weld) -> tuple[Site, ...]:
+    """The same sites, as those of `weld`."""
+    return tuple(replace(site, weld=weld) for site in sites)

@@ -1,6 +1,7 @@
-"""What a life method is given, and how it declares itself."""
+"""What a life method is given, what it gives back, and how it declares itself."""
 
-from collections.abc import Callable, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,9 @@ from fepipe.loads.schema import LoadTable
 
 if TYPE_CHECKING:
     from fepipe.report.page import Chapter
+
+
+STRENGTHS = frozenset({"material.yield_strength", "material.tensile_strength"})
 
 
 @dataclass(frozen=True)
@@ -46,12 +50,6 @@ class Context:
     notch: NotchResult | None
     """None where the site has no Kf."""
     notes: Notes
-    brief: bool = False
-    """Set by studies, which want the life alone: leave out curves, paths and attachments."""
-    curve_cycles: tuple[float, ...] = ()
-    """With `brief`: the only lives at which a stress-life method gives its `predicted` curve."""
-    life_only: bool = False
-    """With `brief`, while the worst site is sought: leave out the strength as well."""
     misalignment: MisalignmentResult | None = None
     """`loading` has its km in full."""
     magnification: Callable[[Loading], MisalignmentResult | None] | None = None
@@ -60,6 +58,10 @@ class Context:
     @property
     def material(self) -> Material:
         return self.inputs.material
+
+    def quiet(self) -> "Context":
+        """The same, for a trial whose notes nobody reads."""
+        return replace(self, notes=Notes())
 
     def under(self, loading: Loading) -> "Context":
         """The same site under another load, with the km of that load."""
@@ -77,20 +79,75 @@ class Context:
         return replace(self, loading=replace(self.loading, km=km))
 
 
+@dataclass(frozen=True, eq=False)
+class LifeSolution(ABC):
+    """The life at one site under one load. Each later step costs more, and adds its own notes.
+
+    A search reads `cycles` alone, a study asks for the `result`, and a run has that `explained`.
+    """
+
+    context: Context
+
+    @property
+    @abstractmethod
+    def span(self) -> dict[str, Any]:
+        """The keys `cycles`, `repeats` and `hours` of the life."""
+
+    @abstractmethod
+    def result(self, curve_cycles: Sequence[float] = ()) -> Life:
+        """The numbers of the life, with any predicted curve at the lives `curve_cycles`."""
+
+    @abstractmethod
+    def explained(self, life: Any) -> Life:
+        """What `result` gave, with the steps that a checker follows and the data of its figures."""
+
+    @property
+    def cycles(self) -> float | None:
+        """None when nothing fails."""
+        cycles: float | None = self.span["cycles"]
+        return cycles
+
+    @property
+    def repeats(self) -> float | None:
+        """None under a constant load too."""
+        return self.span.get("repeats")
+
+    @property
+    def at(self) -> Site:
+        """Where the crack starts."""
+        return self.context.site
+
+    @property
+    def site(self) -> str:
+        return self.at.name
+
+    @property
+    def strength(self) -> float | None:
+        """The nominal stress range that lasts 2e6 cycles, where the method gives one."""
+        return None
+
+    @property
+    def notches(self) -> Sequence["LifeSolution"]:
+        """The life at each place that it covers: more than one if it solves the joint anew."""
+        return (self,)
+
+
 @dataclass(frozen=True)
 class LifeMethod:
     """All that a run and a page need to know of one life method."""
 
     label: str
-    settings: type[Table]
-    result: type[Life]
-    assess: Callable[[Any, Context], Life]
+    solve: Callable[[Any, Context], LifeSolution]
     """Returns the life at one site, given the method's settings."""
     chapter: Callable[[str, str, Any], "Chapter"]
     """Returns its chapter of the page, given its name, label and result."""
     needs: frozenset[Need] = frozenset()
     """What it takes from a joint. Geometries, studies and pages go by this, not by its name."""
+    reads: frozenset[str] = STRENGTHS
+    """The keys of other tables that it reads, so that they are not reported as unused."""
     locality: int | None = None
     """A run describes the site that governs the most local method; None for one that never does."""
+    factors_of: str | None = None
+    """The method whose table holds its partial factors, if that is another."""
     choose_sites: Callable[[list[Context]], list[Context]] = list
     """Returns those of the joint's sites that the method assesses."""

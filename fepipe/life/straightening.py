@@ -4,12 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from fepipe.core.results import Notes, Step
 from fepipe.errors import InputError
 from fepipe.joints.misalignment import MembraneCycle
-from fepipe.life.context import Context, LifeInputs
-from fepipe.life.result import Life
-from fepipe.life.stress_life.result import StressLife
+from fepipe.life.context import Context, LifeInputs, LifeSolution
 from fepipe.loads.loading import Loading
 
 _STEEL_MODULUS, _ALUMINIUM_MODULUS = 210_000.0, 70_000.0
@@ -29,28 +26,17 @@ def straightening_cycle(inputs: LifeInputs, loading: Loading | None) -> Membrane
     return cycle if membrane.range else None
 
 
-def _own_strength(
-    assess: Callable[[Context], Life], context: Context, strength: float
+def own_strength(
+    solve: Callable[[Context], LifeSolution], context: Context, strength: float
 ) -> float | None:
     """The nominal range that lasts 2e6 cycles under its own km; None if it does not settle."""
-    context = replace(context, notes=Notes(), brief=True, curve_cycles=())
     for _ in range(_MOST_ROUNDS):
         loading = context.loading.scaled(strength / context.loading.nominal_range)
         try:
-            found: float | None = getattr(assess(context.under(loading)), "strength_2e6", None)
+            found = solve(context.quiet().under(loading)).strength
         except InputError:
             return None
         if not found or math.isclose(found, strength, rel_tol=_TOLERANCE):
             return found
         strength = found
     return None
-
-
-def with_own_strength(life: Life, assess: Callable[[Context], Life], context: Context) -> Life:
-    """The life with a strength at 2e6 cycles that has the km of that load, not of the case's."""
-    if not (context.magnification and isinstance(life, StressLife) and life.strength_2e6):
-        return life
-    strength = _own_strength(assess, context, life.strength_2e6)
-    name = "Nominal stress range for 2e6 cycles, with the km of that range"
-    steps = [Step(name=name, value=strength, unit="MPa")] if strength and life.steps else []
-    return life.model_copy(update={"strength_2e6": strength, "steps": [*life.steps, *steps]})

@@ -4,21 +4,24 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeAlias
 
 from fepipe.core.results import Notes, Step
 from fepipe.core.values import HOURS_A_YEAR, Table
 from fepipe.errors import InputError
 from fepipe.joints.misalignment import NOT_GIVEN
-from fepipe.joints.site import Site
-from fepipe.life.context import Context
-from fepipe.life.methods import method_label
+from fepipe.joints.needs import Need
+from fepipe.life.context import Context, LifeSolution
+from fepipe.life.methods import life_method, method_label
 from fepipe.life.result import DesignLife, Life, Verdict
 from fepipe.life.steps import formula_step
 from fepipe.life.stress_life.result import StressLife
 from fepipe.life.stress_life.schema import DesignSettings
 from fepipe.loads.loading import Loading
 from fepipe.loads.schema import LoadTable
+from fepipe.notes import Rank
+
+Solve: TypeAlias = Callable[[Context], LifeSolution]
 
 _ROUNDING = 1e-9
 """A life this close to the design life reaches it."""
@@ -52,7 +55,7 @@ def design_life(table: LoadTable | None, loading: Loading | None) -> DesignLife 
     return DesignLife(**loading.life_fields(blocks), counted_in_cycles=in_cycles)
 
 
-def _life_ratio(life: Life, design: DesignLife) -> float:
+def _life_ratio(life: Life | LifeSolution, design: DesignLife) -> float:
     """The life over the design life: infinite where nothing fails.
 
     A site may see more or fewer cycles in a block than the nominal stress has, so a design life in
@@ -66,38 +69,40 @@ def _life_ratio(life: Life, design: DesignLife) -> float:
 
 
 @dataclass(frozen=True)
-class _Trial:
+class Trial:
     """One site under a scaled load."""
 
     log_scale: float
     margin: float
     """The logarithm of life over design life, which is negative where the check fails."""
     site: str
+    index: int
+    """The site's place among the method's."""
     refusal: str = ""
     """Why the method gives no life at this load. That counts as failing."""
 
 
 def _trial(
-    assess: Callable[[Context], Life], context: Context, design: DesignLife, log_scale: float
-) -> _Trial:
-    loading = context.loading.with_cycles_scaled(math.exp(log_scale))
+    solve: Solve, contexts: Sequence[Context], design: DesignLife, index: int, log_scale: float
+) -> Trial:
+    context = contexts[index].quiet()
     try:
-        life = assess(replace(context.under(loading), notes=Notes(), brief=True, life_only=True))
+        life = solve(context.under(context.loading.with_cycles_scaled(math.exp(log_scale))))
     except InputError as error:
-        return _Trial(log_scale, -_ENDLESS, context.site.name, str(error))
+        return Trial(log_scale, -_ENDLESS, context.site.name, index, str(error))
     ratio = _life_ratio(life, design)
     margin = min(math.log(ratio), _ENDLESS) if ratio else -_ENDLESS
-    return _Trial(log_scale, 0.0 if abs(margin) < _ROUNDING else margin, life.site)
+    return Trial(log_scale, 0.0 if abs(margin) < _ROUNDING else margin, life.site, index)
 
 
-def _limit_load(trial_at: Callable[[float], _Trial], start: float) -> _Trial | None:
+def _limit_load(trial_at: Callable[[float], Trial], start: float) -> Trial | None:
     """The greatest load that passes, with the site that fails beyond it; None if there is none.
 
     The life may jump, as it does at a fatigue limit, so the root is always bracketed.
     """
     from scipy.optimize import brentq
 
-    trials: dict[float, _Trial] = {}
+    trials: dict[float, Trial] = {}
 
     def margin(log_scale: float) -> float:
         if log_scale not in trials:
@@ -119,18 +124,20 @@ def _limit_load(trial_at: Callable[[float], _Trial], start: float) -> _Trial | N
     return replace(fails, log_scale=passes, margin=trials[passes].margin)
 
 
-def _worst_limit_load(
-    trial_at: Callable[[int, float], _Trial], count: int, first: int
-) -> _Trial | None:
-    """The limit load of the weakest of `count` sites, starting with the site `first`.
+def limit_load(
+    solve: Solve, contexts: Sequence[Context], first: int, design: DesignLife
+) -> Trial | None:
+    """The limit load of the weakest site, starting with the site `first`.
 
-    The site with the shortest life need not be the weakest at the design life, so every other site
-    is tried at the limit load, and is solved for only if it fails there.
+    `solve` is the method itself, so whatever it takes into account is in the utilisation too. The
+    site with the shortest life need not be the weakest at the design life, so every other site is
+    tried at the limit load, and is solved for only if it fails there.
     """
+    trial_at = cache(partial(_trial, solve, contexts, design))
     worst = _limit_load(partial(trial_at, first), 0.0)
     if worst is None and trial_at(first, 0.0).margin < 0:
         return None
-    for site in range(count):
+    for site in range(len(contexts)):
         log_scale = worst.log_scale if worst else _FURTHEST
         if site != first and trial_at(site, log_scale).margin < 0:
             start = log_scale if worst else 0.0
@@ -139,9 +146,9 @@ def _worst_limit_load(
     return worst
 
 
-def _steps(life: Life, allowable: float) -> list[Step]:
+def verification_steps(life: Life) -> list[Step]:
     """The steps from a checked life to its damage and its utilisation."""
-    steps = []
+    steps, allowable = [], life.damage_at_failure()
     if life.cycles and life.design_damage:
         in_cycles = life.design_damage / allowable * life.cycles
         numbers = {"D": allowable, "Nd": in_cycles, "N": life.cycles}
@@ -152,33 +159,27 @@ def _steps(life: Life, allowable: float) -> list[Step]:
         equation = "U = 1/(the factor on the load at which the design life is just reached)"
         working = f"1/{1 / life.utilisation:.6g}"
         steps.append(
-            Step(name="Utilisation", value=life.utilisation, equation=equation, working=working)
+            Step(
+                name="Utilisation",
+                value=life.utilisation,
+                equation=equation,
+                working=working,
+                safe_side="up",
+            )
         )
     return steps
 
 
-def verified(
-    life: Life,
-    assess: Callable[[Context], Life],
-    contexts: Sequence[Context],
-    governing: Context,
-    design: DesignLife,
-    notes: Notes,
-) -> Life:
-    """The life at the site `governing`, with its check over all of the method's sites.
-
-    `assess` is the method itself, run again under a scaled load, so whatever it takes into account
-    is in the utilisation too.
-    """
-    trial_at = cache(lambda site, log_scale: _trial(assess, contexts[site], design, log_scale))
-    first = next(site for site, context in enumerate(contexts) if context is governing)
-    limit = _worst_limit_load(trial_at, len(contexts), first)
+def verified(life: Life, limit: Trial | None, design: DesignLife, notes: Notes) -> Life:
+    """The governing life, with the check that the limit load of all the method's sites gives."""
     ratio, allowable = _life_ratio(life, design), life.damage_at_failure()
     passes = ratio > 1 - _ROUNDING and (limit is None or limit.log_scale >= 0)
     if limit and limit.refusal:
         notes.warn(
             f"The utilisation of {math.exp(-limit.log_scale):.3g} is an upper bound, as the method "
-            f"does not apply to a higher load ({limit.refusal})."
+            f"does not apply to a higher load ({limit.refusal}).",
+            "utilisation-is-a-bound",
+            Rank.MINOR,
         )
     elif limit and limit.margin > _JUMP:
         notes.assume(
@@ -186,7 +187,7 @@ def verified(
             "design life. The utilisation is that of the load at the jump, so the damage there is "
             "under the allowable."
         )
-    life = life.model_copy(
+    return life.model_copy(
         update={
             "design_damage": allowable / ratio if ratio else None,
             "utilisation": math.exp(-limit.log_scale) if limit else 0.0 if passes else None,
@@ -194,14 +195,11 @@ def verified(
             "passes": passes,
         }
     )
-    if governing.brief:
-        return life
-    return life.model_copy(update={"steps": [*life.steps, *_steps(life, allowable)]})
 
 
 def partial_factors(method: str, tables: Mapping[str, Any]) -> tuple[float, float]:
-    """γFf and γMf of a method, from the case's `[life]` tables. Total life has those of growth."""
-    table = dict(tables["crack" if method == "total" else method])
+    """γFf and γMf of a method, from the case's `[life]` tables."""
+    table = dict(tables[life_method(method).factors_of or method])
     return table.get("load_factor", 1.0), table.get("strength_factor", 1.0)
 
 
@@ -214,35 +212,42 @@ def note_margins(method: str, life: Life, context: Context, notes: Notes) -> Non
     if not has_margin and partial_factors(method, context.inputs.methods) == (1, 1):
         notes.warn(
             f"{method_label(method)} passes with no partial factor and no stated probability of "
-            "survival, so its only margin is the one in its constants."
+            "survival, so its only margin is the one in its constants.",
+            "no-margin",
+            Rank.UNSAFE,
         )
     site = context.site
     is_told = context.inputs.misalignment or any(w.code == NOT_GIVEN for w in notes.warnings)
-    local = ("hot_spot", "effective_notch", "averaged_stress")
-    is_local = method in local and curve is not None and curve.edition
-    if is_local and not (is_told or site.secondary_bending or site.strip):
+    is_local = Need.MISALIGNMENT in life_method(method).needs and curve and curve.edition
+    if is_local and not (is_told or site.secondary_bending or site.weld.strip):
         notes.warn(
             "The design curves for hot-spot, notch and averaged stress include next to no "
             "misalignment. Unless the stresses contain it, state it in [misalignment], or take "
             'code = "IIW".',
             NOT_GIVEN,
+            Rank.UNSAFE,
         )
 
 
-def warn_of_unchecked_crack(site: Site, lives: Mapping[str, Life], notes: Notes) -> None:
+def warn_of_unchecked_crack(solutions: Sequence[LifeSolution], notes: Notes) -> None:
     """Warn where a fillet weld that carries load is assessed at its toe or at its root alone."""
-    if not lives or "effective_notch" in lives or (site.throat is None and "throat" not in lives):
+    lives = [notch for each in solutions for notch in each.notches]
+    if not any(life.at.weld.throat for life in lives):
         return
-    at_root = {life.site.startswith("root") for life in lives.values()}
+    at_root = {life.at.is_root for life in lives}
     if at_root == {False}:
         notes.warn(
             "This fillet weld carries load and may crack from its root, but only its toe is "
-            "assessed: add [life.throat], or [life.effective_notch], which assesses both."
+            "assessed: add [life.throat], or [life.effective_notch], which assesses both.",
+            "root-unchecked",
+            Rank.UNSAFE,
         )
     elif at_root == {True}:
         notes.warn(
             "Only the root of this fillet weld is assessed, and it may crack from its toe too: "
-            "add a method for the toe, such as [life.nominal] or [life.hot_spot]."
+            "add a method for the toe, such as [life.nominal] or [life.hot_spot].",
+            "toe-unchecked",
+            Rank.UNSAFE,
         )
 
 
@@ -261,7 +266,7 @@ def warn_of_unchecked_shear(
         )
     for method in without:
         text = "The shear stress is left out of {}: only a design curve has a rule for it."
-        notes.gather("warning", text, f"life.{method}")
+        notes.gather("warning", text, f"life.{method}", "shear-left-out", Rank.UNSAFE)
 
 
 def verdict(lives: Mapping[str, Life], design: DesignLife) -> Verdict:

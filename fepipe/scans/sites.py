@@ -2,16 +2,28 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache, partial
-from typing import TYPE_CHECKING
+from functools import cache
+from typing import TYPE_CHECKING, ClassVar
 
 from fepipe.core.results import Notes
+from fepipe.joints.details import Detail, ScannedToe
+from fepipe.joints.needs import Need
 from fepipe.joints.notch_factor import notch_factor
 from fepipe.joints.result import StressResult
 from fepipe.joints.schema import NotchSettings
-from fepipe.joints.site import Geometry, Joint, JointInputs, Rounding, ScannedToe, Site
+from fepipe.joints.site import (
+    Findings,
+    Geometry,
+    Joint,
+    JointInputs,
+    Place,
+    Rounding,
+    Site,
+    UnusedKeys,
+    Weld,
+)
 from fepipe.notes import Rank
-from fepipe.scans.result import ScanSection, Toe, toe_name
+from fepipe.scans.result import ProfileResult, ScanSection, Toe, toe_name
 from fepipe.scans.schema import ScanSettings
 from fepipe.stress.critical_distance import PathFactors
 
@@ -21,8 +33,6 @@ if TYPE_CHECKING:
 
 _TOES_PER_MEASURE = 2
 """How many toes each measure of severity puts forward."""
-_ON_NOTCH_FACTOR = ("notch", "strain", "total")
-"""The life methods that take Kf from the `[notch]` table."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +56,7 @@ class _Candidate:
 
 def _candidate(inputs: JointInputs, section: ScanSection, index: int) -> _Candidate:
     toe = section.toes[index]
-    site = Site("", StressResult(kt=toe.kt, toe_radius=toe.assessed_radius))
+    site = Site(Place("toe"), StressResult(kt=toe.kt, toe_radius=toe.assessed_radius))
     notch = notch_factor(inputs.notch, inputs.material, site, Notes())
     kf = notch.kf if notch else toe.kt or 1.0
     return _Candidate(section, index, kf * (1 + section.secondary_bending))
@@ -78,7 +88,7 @@ def _candidates(inputs: JointInputs, sections: list[ScanSection]) -> list[_Candi
         if toe.loaded and toe.kt is not None
     ]
     severities = list(_SEVERITIES)
-    if "effective_notch" in inputs.methods:  # whose radius is the same at every toe
+    if inputs.needing(Need.ROUNDING):  # whose radius is the same at every toe
         severities += [lambda each: each.toe.flank_angle * each.km]
     ranked = (
         sorted(every, key=severity, reverse=True)[:_TOES_PER_MEASURE] for severity in severities
@@ -114,25 +124,36 @@ def _sites(analysis: "ScanAnalysis", inputs: JointInputs, notes: Notes) -> Itera
         notes.include(own)
         return toes[measured(each.section.number).places[each.index]].site
 
-    def rounded(each: _Candidate, site: Site, radius: float, notes: Notes) -> tuple[Site, ...]:
+    def rounded(site: Site, radius: float, notes: Notes) -> tuple[Site, ...]:
         notes.assume(
             "The effective notch stress is that of the measured contour, undercut included, with "
             f"every sharper hollow filled to a radius of {radius:g} mm."
         )
-        new = site_of(each, radius, notes)
+        new = site_of(candidates[site.place.label], radius, notes)
         return (replace(site, stress=new.stress, field=new.field),)
 
     sections = analysis.result.sections
     toes = tuple(filter(None, (_scanned(each, toe) for each in sections for toe in each.toes)))
-    for each in _candidates(inputs, sections):
-        name = f"{toe_name(each.toe)} toe"
-        if len(analysis.jobs) > 1:
-            name = f"section {each.section.number} at {each.section.position:.2f} mm, {name}"
-        rounding = Rounding(partial(rounded, each), whole_joint=False)
-        kind = "butt" if analysis.plan.weld == "butt" else "tee"
-        site = replace(site_of(each, None, notes), name=name, rounding=rounding)
-        site = replace(site, scanned=_scanned(each.section, each.toe), scanned_toes=toes)
-        yield replace(site, joint_type="profile", scanned_as=kind)
+    candidates = {_label(each, len(analysis.jobs)): each for each in _candidates(inputs, sections)}
+    is_butt = analysis.plan.weld == "butt"
+    detail = Detail("butt", "butt") if is_butt else Detail("tee", "fillets_one_face")
+    weld = Weld(
+        "profile",
+        replace(detail, tells_of_root=False),
+        rounding=Rounding(rounded, whole_joint=False),
+        scanned_toes=toes,
+    )
+    for label, each in candidates.items():
+        place, scanned = (
+            Place(label, position=each.section.position),
+            _scanned(each.section, each.toe),
+        )
+        yield replace(site_of(each, None, notes), place=place, weld=weld, scanned=scanned)
+
+
+def _label(toe: _Candidate, sections: int) -> str:
+    section = f"section {toe.section.number} at {toe.section.position:.2f} mm, "
+    return f"{section if sections > 1 else ''}{toe_name(toe.toe)} toe"
 
 
 def _warn_of_radius(inputs: JointInputs, sections: list[ScanSection], notes: Notes) -> None:
@@ -141,9 +162,9 @@ def _warn_of_radius(inputs: JointInputs, sections: list[ScanSection], notes: Not
     unresolved = sum(not toe.resolved for toe in toes)
     if not unresolved or inputs.notch.method not in ("peterson", "neuber"):
         return
-    for method in (name for name in _ON_NOTCH_FACTOR if name in inputs.methods):
+    for method in inputs.needing(Need.KF):
         notes.warn(
-            f"life.{method} needs the toe radius, which is unresolved at {unresolved} of "
+            f"{method} needs the toe radius, which is unresolved at {unresolved} of "
             f"{len(toes)} loaded toes. It takes the filtered contour's radius and Kt there, so the "
             "life may be too long. life.averaged_stress needs no radius.",
             "life-on-unresolved-radius",
@@ -151,8 +172,27 @@ def _warn_of_radius(inputs: JointInputs, sections: list[ScanSection], notes: Not
         )
 
 
+@dataclass(frozen=True)
+class ScanFindings(Findings):
+    scan: ProfileResult
+
+
 class ProfileGeometry(ScanSettings, Geometry):
     """A butt or fillet weld as a stylus trace or a point cloud."""
+
+    ranks_by_kf: ClassVar[bool] = True
+    solves_cracks: ClassVar[bool] = True
+
+    def unused_keys(self, joint: Joint) -> UnusedKeys:
+        assert isinstance(joint.findings, ScanFindings)
+        if joint.findings.scan.weld == "butt":
+            yield "geometry", "attachment_thickness loaded_plate", "the scan is of a butt weld"
+        else:
+            yield "geometry", "misalignment span ends", "the scan is of a fillet weld"
+        if not self.misalignment:
+            yield "geometry", "span ends", "the scan's misalignment is left out"
+        if joint.findings.scan.seam_direction is None:
+            yield "geometry", "section_spacing", "the scan is a single trace"
 
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
         from fepipe.batch.runner import Batch
@@ -173,4 +213,4 @@ class ProfileGeometry(ScanSettings, Geometry):
                 "uniform-size-unused",
                 Rank.MINOR,
             )
-        return Joint(tuple(_sites(analysis, inputs, notes)), details={"scan": analysis.result})
+        return Joint(tuple(_sites(analysis, inputs, notes)), findings=ScanFindings(analysis.result))

@@ -1,19 +1,33 @@
 """The sites of a structure that was solved elsewhere."""
 
 import math
-from dataclasses import replace
-from typing import TYPE_CHECKING, Literal, Self
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from fepipe.core.results import Notes, Step
+from fepipe.core.results import Attachments, Notes, Step
 from fepipe.core.values import Stress
 from fepipe.errors import InputError, located, under_key
+from fepipe.joints.details import Detail
+from fepipe.joints.needs import Need
 from fepipe.joints.result import StressResult
-from fepipe.joints.site import Geometry, Joint, JointInputs, Site
+from fepipe.joints.site import (
+    Findings,
+    Geometry,
+    Joint,
+    JointInputs,
+    Place,
+    Site,
+    UnitStresses,
+    UnusedKeys,
+    Weld,
+)
 from fepipe.notes import Rank
+from fepipe.stress.hot_spot import RULES
 from fepipe.structures.field import ResultField
-from fepipe.structures.result import HotSpotResult, ToePoint
+from fepipe.structures.result import Damages, HotSpotResult, SeamCases, ToePoint
 from fepipe.structures.schema import HotSpotSettings
 
 if TYPE_CHECKING:
@@ -25,10 +39,29 @@ _OBLIQUE = 1.003
 """The effective stress over the normal one that shortens a life by 1 %."""
 
 
+_WELD = Weld("result", Detail("result", is_plated=False, may_contain_misalignment=True))
+
+
+@dataclass(frozen=True)
+class SeamFindings(Findings):
+    seam: HotSpotResult
+
+
+@dataclass(frozen=True)
+class CaseFindings(Findings):
+    seam_cases: SeamCases
+
+    def files(self, damages: Damages) -> Attachments:
+        from fepipe.structures.cases import cases_csv
+
+        return {"seam.csv": partial(cases_csv, self.seam_cases, damages)}
+
+
 class ResultGeometry(HotSpotSettings, Geometry):
     """A structure that was solved elsewhere. With no `[load]`, the file's stresses are the load."""
 
     kind: Literal["result"]
+    is_loaded: ClassVar[bool] = True
     nominal_stress: Stress | None = None
     """The nominal stress that the model was solved for (its range, with `between`), MPa. A
     `[load]` needs it: the hot-spot factor is the file's hot-spot stress over this."""
@@ -38,6 +71,14 @@ class ResultGeometry(HotSpotSettings, Geometry):
         if self.nominal_stress == 0:
             raise InputError("nominal_stress must not be zero")
         return self
+
+    @property
+    def is_solved(self) -> bool:
+        return False
+
+    def unused_keys(self, joint: Joint) -> UnusedKeys:
+        if RULES[self.rule].code != "DNV":
+            yield "geometry", "parallel_class", "the hot-spot rule is not DNV's"
 
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
         if inputs.load_steps:
@@ -69,7 +110,9 @@ def _site(
         steps=steps,
     )
     field = replace(field, position=point.position)
-    return Site(name, stress, seam.thickness, field=field, joint_type="result")
+    return Site(
+        Place(name, position=point.position), stress, seam.thickness, field=field, weld=_WELD
+    )
 
 
 def _scaled_site(
@@ -117,8 +160,8 @@ def _as_its_own_load(
     notes: Notes,
 ) -> Joint:
     """Return the joint for a case without a `[load]`, where the file's stresses are the load."""
-    if geometry.nominal_stress is None and "nominal" in inputs.methods:
-        raise InputError("life.nominal needs nominal_stress, which the model was solved for")
+    if geometry.nominal_stress is None and (users := inputs.needing(Need.NOMINAL)):
+        raise InputError(f"{users[0]} needs nominal_stress, which the model was solved for")
     stress_range, mean = _own_load(seam, geometry, notes)
     if geometry.nominal_stress is None:
         notes.assume("The load that is shown is the hot-spot stress itself, so its factor is 1.")
@@ -127,7 +170,7 @@ def _as_its_own_load(
         site = _scaled_site(field, seam, seam, geometry, None)
         factor = _assessed_stress(seam, geometry) / geometry.nominal_stress
     load = {"stress_range": stress_range / abs(factor), "mean": mean / factor}
-    return Joint((site,), load, {"seam": seam})
+    return Joint((site,), load, SeamFindings(seam))
 
 
 def _bending_factor(source: "StressSource", geometry: ResultGeometry) -> float | None:
@@ -151,7 +194,7 @@ def _per_unit_load(field: ResultField, seam: HotSpotResult, geometry: ResultGeom
     opposed = [p for p in (ranked[0], ranked[-1]) if _assessed_stress(p, geometry) * worst < 0]
     bending = _bending_factor(field.source, geometry)
     sites = tuple(_scaled_site(field, point, seam, geometry, bending) for point in (seam, *opposed))
-    return Joint(sites, None, {"seam": seam})
+    return Joint(sites, None, SeamFindings(seam))
 
 
 def _warn_of_oblique_stress(seam: HotSpotResult, geometry: ResultGeometry, notes: Notes) -> None:
@@ -184,17 +227,16 @@ def _under_load_cases(geometry: ResultGeometry, inputs: JointInputs, notes: Note
     stress = StressResult(hot_spot_factor=1.0, hot_spot_rule=seam.rule)
     sites = tuple(
         Site(
-            point.site,
+            Place(point.site, position=point.position),
             stress,
             seam.thickness,
             field=ResultField(source, geometry, point.position),
-            joint_type="result",
-            case_stresses=tuple(point.hot_spot),
-            case_shears=tuple(point.shear or ()),
+            weld=_WELD,
+            unit_stresses=UnitStresses(tuple(point.hot_spot), tuple(point.shear or ())),
         )
         for point in seam.points
     )
-    return Joint(sites, None, {"seam_cases": seam})
+    return Joint(sites, None, CaseFindings(seam))
 
 
 def _joint(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint:
@@ -226,4 +268,4 @@ def _joint(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint
             f"under which its hot-spot stress is {seam.hot_spot:.5g} MPa. Without the [load], the "
             "file's own stresses are the load"
         )
-    return Joint((_site(field, seam, seam, None, seam.steps, None),), None, {"seam": seam})
+    return Joint((_site(field, seam, seam, None, seam.steps, None),), None, SeamFindings(seam))

@@ -11,7 +11,7 @@ from fepipe.joints.analysis import fem_settings
 from fepipe.joints.needs import Need
 from fepipe.joints.result import StressResult
 from fepipe.joints.shapes import ButtGeometry
-from fepipe.joints.site import Joint, Site
+from fepipe.joints.site import Joint
 from fepipe.life.methods import life_method
 from fepipe.stress.hot_spot import DEFAULT_RULE
 from fepipe.studies.plan import StudyPlan
@@ -51,14 +51,6 @@ def bead_joint(case: Case, factors: dict[str, float]) -> tuple[Joint, Notes]:
     bead = case.geometry
     assert isinstance(bead, ButtGeometry)
     stress = StressResult.model_validate({"toe_radius": bead.toe_radius, **factors})
-    site = Site(
-        "toe",
-        stress,
-        bead.thickness,
-        two_faced=bead.sides == 2,
-        joint_type="butt",
-        flank_angle=bead.flank_angle,
-    )
     notes = Notes()
     notes.assume("The section is solved as aligned, linear elastic and free to rotate.")
-    return Joint((site,)), notes
+    return bead.with_factors(stress), notes

@@ -13,8 +13,7 @@ from fepipe.case.schema import Case, build_joint, warn_of_units
 from fepipe.case.unused import note_unused_keys
 from fepipe.core.results import Notes
 from fepipe.joints.site import Joint
-from fepipe.life.analysis import assess_joint
-from fepipe.life.assessment import Assessment
+from fepipe.life.analysis import Assessment, assess_joint
 from fepipe.notes import Note, Rank, Severity, without_numbers
 from fepipe.studies.beads import bead_joint
 
@@ -137,9 +136,7 @@ def run_row(setup: StudySetup, run: RunInputs, in_full: bool = False) -> RowResu
     warn_of_units(case, notes)
     if provenance := case.material.provenance():
         notes.assume(provenance)
-    assessment = assess_joint(
-        case.life_inputs(), joint, notes, brief=True, curve_cycles=setup.band_cycles
-    )
+    assessment = assess_joint(case.life_inputs(), joint, notes, curve_cycles=setup.band_cycles)
     note_unused_keys(case, joint, assessment, notes)
     strengths = {
         method: ranges

@@ -28,7 +28,7 @@ from fepipe.joints.result import (
     StressResult,
     ToeStation,
 )
-from fepipe.joints.site import JointInputs, Site
+from fepipe.joints.site import JointInputs, Place, Site
 from fepipe.joints.toe_field import ToeField
 from fepipe.notes import Rank
 from fepipe.stress.critical_distance import CriticalDistanceMethod, PathFactors, worst_paths
@@ -378,11 +378,10 @@ class AttachmentModels:
         sharp = self._model(None, notes)
         model = None if radius is None else self._model(radius, notes)
         return Site(
-            "toe",
+            Place("toe"),
             _with_kt(sharp, rule, model) if model else _hot_spot_stress(sharp, rule),
             joint.thickness,
             field=SolidToe(sharp.finest, model.finest if model else None, rule),
             two_faced=joint.sides == 2,
-            joint_type="longitudinal_attachment",
             flank_angle=45.0,
         )

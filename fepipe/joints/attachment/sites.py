@@ -1,6 +1,5 @@
 """`kind = "longitudinal_attachment"`: its keys, and its toe as a site."""
 
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Literal, Self
 
@@ -10,14 +9,23 @@ from fepipe.core.results import Notes
 from fepipe.core.values import Length
 from fepipe.errors import InputError, located
 from fepipe.geometry.attachment import Attachment
+from fepipe.joints.details import Detail, fillets_on
+from fepipe.joints.needs import Need
 from fepipe.joints.schema import Sides, ToeRadius
-from fepipe.joints.site import Geometry, Joint, JointInputs, Rounding, Site, warn_of_free_bending
+from fepipe.joints.site import (
+    Geometry,
+    Joint,
+    JointInputs,
+    Rounding,
+    Site,
+    UnusedKeys,
+    Weld,
+    of_weld,
+    warn_of_free_bending,
+)
 
 if TYPE_CHECKING:
     from fepipe.joints.attachment.analysis import AttachmentModels
-
-_READ_UNDER_THE_TOE = ("averaged_stress", "crack", "total")
-_TAKE_KF = ("notch", "strain")
 
 
 class LongitudinalAttachmentGeometry(Geometry):
@@ -60,12 +68,17 @@ class LongitudinalAttachmentGeometry(Geometry):
         self._add_notes(inputs, notes)
         models = AttachmentModels(self.attachment(), inputs)
         site = models.site(self.toe_radius, notes)
-        return Joint((replace(site, rounding=Rounding(partial(_rounded_sites, models))),))
+        rounding = Rounding(partial(_rounded_sites, models))
+        weld = Weld(self.kind, Detail(self.kind, fillets_on(self.sides)), rounding=rounding)
+        return Joint(of_weld([site], weld))
+
+    def unused_keys(self, joint: Joint) -> UnusedKeys:
+        yield "solver", "plane uniform_size", "this joint is solved in 3D"
 
     def _check_radius(self, inputs: JointInputs) -> None:
         """Refuse, before anything is solved, a method that a sharp toe cannot serve."""
-        local = _READ_UNDER_THE_TOE + (_TAKE_KF if inputs.notch.kf is None else ())
-        users = [f"life.{method}" for method in local if method in inputs.methods]
+        users = inputs.needing(Need.FIELD)
+        users += inputs.needing(Need.KF) if inputs.notch.kf is None else []
         if inputs.notch.critical_distance is not None:
             users.append("notch.critical_distance")
         if users and self.toe_radius is None:
@@ -90,7 +103,7 @@ class LongitudinalAttachmentGeometry(Geometry):
 
 
 def _rounded_sites(
-    models: "AttachmentModels", _: Site, radius: float, notes: Notes
+    models: "AttachmentModels", site: Site, radius: float, notes: Notes
 ) -> tuple[Site, ...]:
     with located(f"with the reference radius of {radius:g} mm"):
-        return (models.site(radius, notes),)
+        return of_weld([models.site(radius, notes)], site.weld)

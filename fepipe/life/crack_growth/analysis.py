@@ -1,9 +1,10 @@
 """`[life.crack]`: the cycles that a crack takes to grow, and what stops it."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from fepipe.fatigue.crack.growth import (
 from fepipe.fatigue.crack.laws import SHALLOW_FLAW, Bs7910, Paris, Tabular, effective_ratio
 from fepipe.fatigue.crack.shapes import Crack, ResidualIntensity
 from fepipe.joints.needs import Need
-from fepipe.life.context import Context, LifeMethod
+from fepipe.life.context import Context, LifeMethod, LifeSolution
 from fepipe.life.crack_growth.law import read_law
 from fepipe.life.crack_growth.loading import (
     RESIDUAL_EQUATIONS,
@@ -35,6 +36,7 @@ from fepipe.life.crack_growth.schema import DEFAULT_ASPECT, INTENSITY, RATE, Cra
 from fepipe.life.crack_growth.section import read_section
 from fepipe.life.residual import LIGHTER_IS_WORSE
 from fepipe.loads.loading import Loading
+from fepipe.notes import Rank
 
 _MAX_PATH_POINTS = 200
 _SHORT_CRACK = 0.1
@@ -152,7 +154,9 @@ def _note_law(problem: GrowthProblem, start: State, notes: Notes) -> None:
             notes.warn(
                 "The toughness is checked without the residual stress that the law for welds "
                 "assumes, so the critical depth is too great. Give [residual]: as welded, "
-                "it may reach the yield strength."
+                "it may reach the yield strength.",
+                "toughness-without-residual",
+                Rank.UNSAFE,
             )
     elif law.at_depth(start.size[0]) is not law:
         notes.assume(
@@ -170,7 +174,9 @@ def _note_law(problem: GrowthProblem, start: State, notes: Notes) -> None:
         if ((law.threshold < ranges) & (ranges < law.ranges[0])).any():
             notes.warn(
                 f"The load has cycles below the table's first ΔK of {law.ranges[0]:.5g} "
-                f"{INTENSITY}, which is taken as the threshold: they do not grow the crack."
+                f"{INTENSITY}, which is taken as the threshold: they do not grow the crack.",
+                "cycles-below-the-table",
+                Rank.UNSAFE,
             )
     unchecked = ["toughness"] if math.isinf(law.toughness) else []
     if problem.net_section is None:
@@ -184,7 +190,9 @@ def _note_law(problem: GrowthProblem, start: State, notes: Notes) -> None:
     if start.size[0] < _SHORT_CRACK:
         notes.warn(
             f"A crack under {_SHORT_CRACK:g} mm can grow faster than the law says, and below its "
-            "threshold."
+            "threshold.",
+            "short-crack",
+            Rank.UNSAFE,
         )
 
 
@@ -200,7 +208,9 @@ def _note_load(loading: Loading, growth: Growth, notes: Notes) -> None:
     if loading.kind == "spectrum" and growth.stop != "arrest" and 0 < repeats < _FEW_REPEATS:
         notes.warn(
             f"The crack lasts only {repeats:.2g} repeats of the spectrum, whose blocks are taken "
-            "as well mixed. Their real order would matter."
+            "as well mixed. Their real order would matter.",
+            "few-repeats",
+            Rank.DOUBTFUL,
         )
 
 
@@ -212,11 +222,77 @@ def _warn_of_relaxation(growth: Growth, unrelaxed: Growth, per_repeat: float, no
             f"With no relaxation of residual stress the crack would last {without * per_repeat:.3g}"
             " cycles, so a lighter load may give a shorter life. Unless this load is sure to come, "
             'set residual.relaxation = "none".',
-            code=LIGHTER_IS_WORSE,
+            LIGHTER_IS_WORSE,
+            Rank.UNSAFE,
         )
 
 
-def assess_crack_growth(settings: CrackSettings, context: Context) -> CrackLife:
+@dataclass(frozen=True, eq=False)
+class CrackSolution(LifeSolution):
+    """A crack that has been grown from its initial depth."""
+
+    settings: CrackSettings
+    load: CrackLoad
+    """With its partial factors."""
+    problem: GrowthProblem
+    unrelaxed: GrowthProblem | None
+    """The same with no relaxation of the residual stress, where that differs."""
+    last_depth: float
+    grown_from: Callable[[FloatArray], Growth]
+    growth: Growth
+
+    @property
+    def span(self) -> dict[str, Any]:
+        return self.context.loading.life_fields(_repeats(self.growth))
+
+    def result(self, curve_cycles: Sequence[float] = ()) -> CrackLife:
+        settings, growth, load, notes = self.settings, self.growth, self.load, self.context.notes
+        start, end = growth.states[0], growth.states[-1]
+        _note_law(self.problem, start, notes)
+        _note_load(load.loading, growth, notes)
+        if self.unrelaxed:
+            other = load.with_sequence(
+                grow(self.unrelaxed, start.size, self.last_depth), self.problem
+            )
+            _warn_of_relaxation(growth, other, load.loading.cycles_per_repeat, notes)
+        depth = self.last_depth if growth.stop == "final_depth" else float(end.size[0])
+        outcome = _OUTCOMES[growth.stop].format(depth=depth)
+        if end is start and growth.stop != "arrest":
+            notes.warn(
+                f"The crack growth life is zero: {outcome}, which is its initial depth.",
+                "no-growth-life",
+                Rank.MINOR,
+            )
+        if growth.stop == "arrest" and end.size[-1] > _ELONGATED * depth:
+            notes.warn(
+                "The surface crack is arrested only in depth: it may keep growing in length.",
+                "arrest-in-depth-only",
+                Rank.UNSAFE,
+            )
+        return CrackLife(
+            **self.span,
+            outcome=outcome,
+            site=self.site,
+            stop=growth.stop,
+            shape=settings.shape,
+            law=self.problem.law.equation,
+            initial_depth=settings.initial_depth,
+            final_depth=depth,
+            final_length=2 * end.size[1] if len(end.size) > 1 else None,
+            inspected_depth=settings.inspected_depth,
+            cycles_left=_cycles_left(settings, growth, self.grown_from, self.context),
+        )
+
+    def explained(self, life: CrackLife) -> CrackLife:
+        loading = self.load.loading
+        path = _crack_path(self.growth, self.problem, loading.cycles_per_repeat)
+        self.context.notes.attachments["crack_growth.csv"] = partial(_path_file, path)
+        equation = RESIDUAL_EQUATIONS[self.settings.residual_form]
+        steps = _initial_steps(path, self.growth.states[0], self.problem, loading, equation)
+        return life.model_copy(update={"path": path, "steps": steps + _final_steps(life)})
+
+
+def solve_crack_growth(settings: CrackSettings, context: Context) -> CrackSolution:
     """The crack growth life at one site, from the initial depth until growth ends."""
     notes, unfactored = context.notes, CrackLoad(nominal_loading(context))
     load = _factored(unfactored, settings, notes)
@@ -243,38 +319,9 @@ def assess_crack_growth(settings: CrackSettings, context: Context) -> CrackLife:
         return load.with_sequence(growth, problem)
 
     growth = grown_from(_initial_size(settings, notes))
-    start, end = growth.states[0], growth.states[-1]
-    _note_law(problem, start, notes)
-    _note_load(load.loading, growth, notes)
-    if residual.unrelaxed and not context.life_only:
-        unrelaxed = grow(problem_with(residual.unrelaxed), start.size, section.span.last)
-        _warn_of_relaxation(growth, load.with_sequence(unrelaxed, problem), per_repeat, notes)
-    depth = section.span.last if growth.stop == "final_depth" else float(end.size[0])
-    outcome = _OUTCOMES[growth.stop].format(depth=depth)
-    if end is start and growth.stop != "arrest":
-        notes.warn(f"The crack growth life is zero: {outcome}, which is its initial depth.")
-    if growth.stop == "arrest" and end.size[-1] > _ELONGATED * depth:
-        notes.warn("The surface crack is arrested only in depth: it may keep growing in length.")
-    life = CrackLife(
-        **context.loading.life_fields(_repeats(growth)),
-        outcome=outcome,
-        site=context.site.name,
-        stop=growth.stop,
-        shape=settings.shape,
-        law=law.equation,
-        initial_depth=settings.initial_depth,
-        final_depth=depth,
-        final_length=2 * end.size[1] if len(end.size) > 1 else None,
-        inspected_depth=settings.inspected_depth,
-        cycles_left=_cycles_left(settings, growth, grown_from, context),
-    )
-    if context.brief:
-        return life
-    path = _crack_path(growth, problem, load.loading.cycles_per_repeat)
-    notes.attachments["crack_growth.csv"] = partial(_path_file, path)
-    equation = RESIDUAL_EQUATIONS[settings.residual_form]
-    steps = _initial_steps(path, start, problem, load.loading, equation)
-    return life.model_copy(update={"path": path, "steps": steps + _final_steps(life)})
+    unrelaxed = problem_with(residual.unrelaxed) if residual.unrelaxed else None
+    last = section.span.last
+    return CrackSolution(context, settings, load, problem, unrelaxed, last, grown_from, growth)
 
 
 def _factored(load: CrackLoad, settings: CrackSettings, notes: Notes) -> CrackLoad:
@@ -299,7 +346,7 @@ def _net_section(load: CrackLoad, context: Context) -> NetSection | None:
     if (strength := context.material.yield_strength) is None:
         return None
     site = context.site
-    factors = (1.0, 1.0) if site.strip else (site.net_factor, site.net_factor_bending)
+    factors = (1.0, 1.0) if site.weld.strip else (site.net_factor, site.net_factor_bending)
     membrane, bending = (
         load.loading.extremes(factors[0], 0.0),
         load.loading.extremes(0.0, factors[1]),
@@ -332,7 +379,7 @@ def _check_range(growth: Growth, settings: CrackSettings, notes: Notes) -> None:
     passes = f"at a depth of {depth:.4g} mm the crack passes the limit of {growth.limit}"
     if settings.final_depth:
         raise InputError(f"it is not reached, as {passes}", key="life.crack.final_depth")
-    notes.warn(f"Growth is followed no further, as {passes}.")
+    notes.warn(f"Growth is followed no further, as {passes}.", "growth-not-followed", Rank.MINOR)
 
 
 def _cycles_left(
@@ -372,10 +419,16 @@ def _final_steps(life: CrackLife) -> list[Step]:
 
 CRACK = LifeMethod(
     label="Crack growth",
-    settings=CrackSettings,
-    result=CrackLife,
-    assess=assess_crack_growth,
+    solve=solve_crack_growth,
     chapter=crack_growth_chapter,
     locality=30,
+    reads=frozenset(
+        {
+            "material.family",
+            "material.youngs_modulus",
+            "material.yield_strength",
+            "geometry.thickness",
+        }
+    ),
     needs=frozenset({Need.FIELD}),
 )

@@ -34,6 +34,7 @@ from fepipe.life.crack_growth.schema import (
     PowerLawSettings,
     TabularSettings,
 )
+from fepipe.notes import Rank
 
 MOST_CRACK_ROWS = 200_000
 _MAX_RATE = 10.0
@@ -197,7 +198,7 @@ def _material_law(material: Material, notes: Notes) -> ParisSettings:
         )
     notes.assume(f"The Paris constants are those of {material.name}.")
     if "note" in known:
-        notes.warn(f"{material.name}: {known['note']}")
+        notes.warn(f"{material.name}: {known['note']}", "doubtful-growth-constants", Rank.DOUBTFUL)
     return ParisSettings(
         constant=known["constant"], exponent=known["exponent"], intensity_unit=known["units"]
     )
@@ -231,7 +232,9 @@ def _note_limit(key: str, value: float, unit: str, material: Material, notes: No
     if value and modulus and not least < value / modulus < most:
         notes.warn(
             f"A {key} of {both} is implausible for this metal. A bare number is in the law's "
-            f'intensity_unit, here {unit}; or write it with its own, as in "5 MPa√m".'
+            f'intensity_unit, here {unit}; or write it with its own, as in "5 MPa√m".',
+            "implausible-intensity",
+            Rank.DOUBTFUL,
         )
     else:
         notes.assume(f"The growth law's {key} is {both}.")
@@ -251,7 +254,9 @@ def _warn_of_units(law: Law, material: Material, notes: Notes) -> None:
         notes.warn(
             f"The growth law gives {rate:.2g} mm/cycle at ΔK = {intensity:.0f} N/mm^1.5, where "
             f"metals with E = {modulus:.0f} MPa grow at about {_USUAL_RATE:g}. Check the law's "
-            "intensity_unit and rate_unit."
+            "intensity_unit and rate_unit.",
+            "implausible-growth-rate",
+            Rank.DOUBTFUL,
         )
 
 
@@ -273,7 +278,9 @@ def _bs7910(
     if (material.yield_strength or 0.0) > (most := 700 if in_air else 600):
         notes.warn(
             f"BS 7910's law {'in air' if in_air else 'in the sea'} is for steel with a yield "
-            f"strength of at most {most} MPa, and this has {material.yield_strength:g} MPa."
+            f"strength of at most {most} MPa, and this has {material.yield_strength:g} MPa.",
+            "law-beyond-its-steels",
+            Rank.DOUBTFUL,
         )
     return Bs7910(
         curve=settings.curve,

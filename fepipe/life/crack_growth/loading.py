@@ -39,6 +39,7 @@ from fepipe.life.residual import (
     read_residual,
 )
 from fepipe.loads.loading import Loading
+from fepipe.notes import Rank
 
 _MIX_ANGLE = math.pi / 48
 """The angle between the mixes of tension and bending for which a load is rainflow counted."""
@@ -140,7 +141,7 @@ class CrackLoad:
 
 def nominal_loading(context: Context) -> Loading:
     """The load in MPa. A force on a strip of known width and thickness is spread over them."""
-    loading, strip = context.loading, context.site.strip
+    loading, strip = context.loading, context.site.weld.strip
     if loading.strain_controlled:
         raise InputError("crack growth needs a stress or a force", key="load.strain_range")
     if loading.source.unit != "N" or strip is None:
@@ -189,7 +190,9 @@ def kres_by_form(
     if form != "weight_function" and depth_ratio > HALF_PLANE_RATIO * ROUNDING:
         notes.warn(
             f"{RESIDUAL_EQUATIONS[form]} is for a half-plane, and is too small beyond a/W = "
-            f"{HALF_PLANE_RATIO:g} (3.6 times at 0.6); this crack may reach {depth_ratio:.2g}."
+            f"{HALF_PLANE_RATIO:g} (3.6 times at 0.6); this crack may reach {depth_ratio:.2g}.",
+            "half-plane-formula",
+            Rank.UNSAFE,
         )
     return _FORMS[form](stress.at)
 
@@ -253,7 +256,9 @@ def _relaxed(
         return [(0.0, stress)]
     if context.material.yield_strength is None:
         context.notes.warn(
-            "Crack growth does not relax the residual stress: the material has no yield_strength."
+            "Crack growth does not relax the residual stress: the material has no yield_strength.",
+            "relaxation-needs-yield",
+            Rank.DOUBTFUL,
         )
         return [(0.0, stress)]
     depths = _depths(stress, section.span.last)

@@ -94,7 +94,7 @@ def _applied_stress(
     site = context.site
     if settings.applied_profile:
         return _from_file(settings.applied_profile, context, span)
-    if site.strip and site.strip.kind == "plain":
+    if site.weld.strip and site.weld.strip.kind == "plain":
         return plate_stresses(width)
     if isinstance(site.field, SectionToe):
         from fepipe.fem.settings import LOADS
@@ -181,7 +181,7 @@ def read_section(settings: CrackSettings, context: Context) -> CrackedSection:
     shape = _flat_shape(settings, context)
     span = _depth_range(settings, shape)
     stress = _applied_stress(settings, context, shape.width, span)
-    site, kind = context.site, context.site.strip and context.site.strip.kind
+    site, kind = context.site, context.site.weld.strip and context.site.weld.strip.kind
     plane = site.field if isinstance(site.field, SectionToe) else None
     solvable = settings.shape != "surface" and kind != "plain"
     if plane and plane.solution.outline.mean_radius and settings.shape != "surface":
@@ -216,7 +216,7 @@ def _note_one_profile(settings: CrackSettings, notes: Notes) -> None:
 
 def _check_shape_fits(settings: CrackSettings, context: Context) -> None:
     """Refuse a crack shape that the geometry or the load does not allow."""
-    shape, kind = settings.shape, context.site.strip and context.site.strip.kind
+    shape, kind = settings.shape, context.site.weld.strip and context.site.weld.strip.kind
     if (needed := _STRIPS.get(shape)) and needed != kind:
         raise InputError(f'shape = "{shape}" needs a geometry of kind "{_STRIP_KEYS[needed]}"')
     if shape == "surface" and kind == "holed":
@@ -227,7 +227,7 @@ def _check_shape_fits(settings: CrackSettings, context: Context) -> None:
 
 def _flat_shape(settings: CrackSettings, context: Context) -> CrackGeometry:
     """The shape in a plain strip or plate, which for a solved crack only sets the range."""
-    strip, site = context.site.strip, context.site
+    strip, site = context.site.weld.strip, context.site
     width = site.solved_depth or site.thickness
     if width is None:
         key = "width" if strip else "thickness"
@@ -265,7 +265,7 @@ def _solved_section(
     """The crack with K from finite-element solutions of the cracked section."""
     from fepipe.life.crack_growth.solved import SHALLOWEST, cracked_factors
 
-    strip, solution, notch = context.site.strip, plane.solution, plane.notch
+    strip, solution, notch = context.site.weld.strip, plane.solution, plane.notch
     paired = settings.shape == "hole_pair"
     factors = cracked_factors(solution.outline, notch, span.first, span.last, paired)
     too_small = span.first < SHALLOWEST * solution.outline.thickness

@@ -1,7 +1,7 @@
 """`[life.strain]`: local loops, their damage by Miner's sum, and the life to a small crack."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from heapq import nlargest
 from typing import Any
@@ -13,7 +13,7 @@ from fepipe.core.results import Notes
 from fepipe.fatigue.strain.cyclic import Loops, local_stress, loop_path
 from fepipe.fatigue.strain.models import DamageModel, loop_damage, relaxed_life
 from fepipe.joints.needs import Need
-from fepipe.life.context import Context, LifeMethod
+from fepipe.life.context import Context, LifeMethod, LifeSolution
 from fepipe.life.residual import note_stages
 from fepipe.life.strain_life.loading import NotchLoading, notch_loading
 from fepipe.life.strain_life.overloads import early_damage_factor
@@ -22,6 +22,7 @@ from fepipe.life.strain_life.properties import StrainLifeProperties, strain_life
 from fepipe.life.strain_life.result import DamageCurve, LocalLoop, StrainLife, StressStrainPath
 from fepipe.life.strain_life.schema import StrainSettings
 from fepipe.life.strain_life.steps import PARAMETERS, strain_life_steps
+from fepipe.notes import Rank
 
 _MIN_RELAXING_STRAIN = 2e-5
 _LARGE_STRAIN = 0.05
@@ -62,17 +63,22 @@ def _note_assumptions(
             f"it{left}."
         )
         _warn_of_residual(notch_load.initial_residual, context)
-    elif context.inputs.residual is None and context.site.strip is None:
+    elif context.inputs.residual is None and context.site.weld.strip is None:
         notes.warn(
             "Strain life has no residual stress here. Without one it is too long for two in three "
             "tests of as-welded steel joints, on average by a factor of 4. Give residual.stress: "
             "the yield strength for an as-welded joint, or 0 if it is known to have none.",
-            code="strain-life-without-residual",
+            "strain-life-without-residual",
+            Rank.UNSAFE,
         )
     if properties.model.name in ("coffin_manson", "plastic_energy", "total_energy_range"):
         notes.assume(f"The {properties.model.name} model ignores mean and residual stress.")
     if properties.relaxation and notch_load.rule == "stress":
-        notes.warn("mean_relaxation is left out: a mean stress that is applied cannot relax.")
+        notes.warn(
+            "mean_relaxation is left out: a mean stress that is applied cannot relax.",
+            "mean-relaxation-unused",
+            Rank.MINOR,
+        )
     elif properties.relaxation:
         notes.assume(
             "Every loop's mean stress relaxes by the given law, and is taken at half the life. "
@@ -86,12 +92,16 @@ def _warn_of_residual(initial: float, context: Context) -> None:
     if table is not None and table.distance:
         context.notes.warn(
             f"Strain life needs the residual stress at the surface, and takes it as {initial:.4g} "
-            f"MPa: residual.distance ({table.distance:g} mm) is not used there."
+            f"MPa: residual.distance ({table.distance:g} mm) is not used there.",
+            "residual-below-the-surface",
+            Rank.DOUBTFUL,
         )
     if strength is not None and abs(initial) > strength:
         context.notes.warn(
             f"The residual stress has a magnitude of {abs(initial):.4g} MPa, past the yield "
-            f"strength of {strength:.4g} MPa."
+            f"strength of {strength:.4g} MPa.",
+            "residual-past-yield",
+            Rank.DOUBTFUL,
         )
 
 
@@ -111,7 +121,9 @@ def _warn_of_limits(
     ):
         notes.warn(
             f"The stress exceeds the cyclic yield strength of {cyclic_yield:.4g} MPa with a mean "
-            "stress. The specimen may ratchet, which strain life does not count."
+            "stress. The specimen may ratchet, which strain life does not count.",
+            "ratcheting",
+            Rank.UNSAFE,
         )
     assumes_elastic = notch_load.control not in ("stress", "strain")
     if assumes_elastic and not notch_load.loading.strain_controlled:
@@ -120,18 +132,24 @@ def _warn_of_limits(
     if peak_strain > _LARGE_STRAIN:
         notes.warn(
             f"The local strain reaches {100 * peak_strain:.3g} %, far past the strains at which "
-            "cyclic curves are measured."
+            "cyclic curves are measured.",
+            "large-strain",
+            Rank.DOUBTFUL,
         )
     shortest, longest = properties.tested_cycles
     if cycles is not None and not shortest <= cycles <= longest:
         notes.warn(
             f"The strain life is an extrapolation: tests of such constants span {shortest:.3g} to "
-            f"{longest:.3g} cycles."
+            f"{longest:.3g} cycles.",
+            "strain-life-extrapolated",
+            Rank.DOUBTFUL,
         )
     if properties.relaxation and notch_load.rule != "stress" and _is_nearly_elastic(worst):
         notes.warn(
             "mean_relaxation is applied to a loop that is nearly elastic, whose mean stress would "
-            "hardly relax: the strain life may be too long."
+            "hardly relax: the strain life may be too long.",
+            "elastic-loop-relaxed",
+            Rank.UNSAFE,
         )
 
 
@@ -153,12 +171,16 @@ def _warn_of_general_yield(notch_load: NotchLoading, notes: Notes) -> None:
     if notch_load.nominal_peak > cyclic_yield:
         notes.warn(
             f"The nominal stress exceeds the cyclic yield strength of {cyclic_yield:.4g} MPa. The "
-            "notch rule assumes an elastic section, so the strain life may be too long."
+            "notch rule assumes an elastic section, so the strain life may be too long.",
+            "general-yield",
+            Rank.UNSAFE,
         )
     elif not notch_load.loading.has_bending and _is_milder_than_no_notch(notch_load):
         notes.warn(
             "The notch rule assumes an elastic section, and here gives a local stress under the "
-            "nominal one. The strain life may be too long: compare it with that for notch.kf = 1."
+            "nominal one. The strain life may be too long: compare it with that for notch.kf = 1.",
+            "local-under-nominal",
+            Rank.UNSAFE,
         )
 
 
@@ -178,42 +200,80 @@ class _LoopDamage:
     loop: Loops
 
 
-def assess_strain_life(settings: StrainSettings, context: Context) -> StrainLife:
+@dataclass(frozen=True, eq=False)
+class StrainSolution(LifeSolution):
+    """The local loops at one site, and their damage."""
+
+    settings: StrainSettings
+    properties: StrainLifeProperties
+    notch_load: NotchLoading
+    static_failure: str | None
+    """Its cause, if the part does not last its first load."""
+    damage: float
+    early: float
+    """The factor on that damage for the cycles that come before the load's extremes."""
+    worst: list[_LoopDamage]
+    relaxed_at: float | None
+
+    @property
+    def span(self) -> dict[str, Any]:
+        repeats = 1 / (self.early * self.damage) if self.damage > 1e-200 else None
+        return self.context.loading.life_fields(0.0 if self.static_failure else repeats)
+
+    def result(self, curve_cycles: Sequence[float] = ()) -> StrainLife:
+        properties, model, notes = self.properties, self.settings.model, self.context.notes
+        _note_assumptions(properties, self.notch_load, self.context)
+        fields: dict[str, Any] = self.span | {
+            "site": self.site,
+            "model": model,
+            "rule": self.notch_load.control,
+            "estimated": properties.estimated,
+            "constants": properties.as_keys(),
+            "parameter_name": PARAMETERS[model].symbol,
+            "parameter_unit": PARAMETERS[model].unit,
+        }
+        if self.static_failure:
+            notes.warn(
+                f"Strain life: static failure: {self.static_failure}.", "static-failure", Rank.MINOR
+            )
+            return StrainLife(**fields, outcome=f"static failure: {self.static_failure}")
+        shown = [_local_loop(properties, each, self.damage) for each in self.worst]
+        _warn_of_limits(properties, self.notch_load, next(iter(shown), None), self.cycles, notes)
+        outcome = "a small crack forms" if self.cycles else "no loop does damage in this model"
+        return StrainLife(**fields, outcome=outcome, damage=self.early * self.damage, loops=shown)
+
+    def explained(self, life: StrainLife) -> StrainLife:
+        if not life.loops:
+            return life
+        properties, notch_load, worst = self.properties, self.notch_load, life.loops[0]
+        steps = strain_life_steps(
+            properties, notch_load, worst, self.relaxed_at, self.damage, self.early, life.cycles
+        )
+        update = {
+            "steps": steps,
+            "loops": [_with_path(properties, loop) for loop in life.loops],
+            "first_loading": _first_loading(notch_load),
+            "curve": _damage_curve(properties.model, worst.mean_stress, life.cycles),
+        }
+        return life.model_copy(update=update)
+
+
+def solve_strain_life(settings: StrainSettings, context: Context) -> StrainSolution:
     """The cycles to crack initiation at one site."""
     properties = strain_life_properties(settings, context.material, context.notes)
     notch_load = notch_loading(settings, context, properties.cyclic)
-    _note_assumptions(properties, notch_load, context)
-    fields: dict[str, Any] = {
-        "site": context.site.name,
-        "model": settings.model,
-        "rule": notch_load.control,
-        "estimated": properties.estimated,
-        "constants": properties.as_keys(),
-        "parameter_name": PARAMETERS[settings.model].symbol,
-        "parameter_unit": PARAMETERS[settings.model].unit,
-    }
-    loading = context.loading
     cause = _static_failure_cause(notch_load, context.material.tensile_strength)
-    loops, relaxed_at = (
-        ([], None) if cause else _loops(properties, notch_load, loading.cycles_per_repeat)
-    )
+    per_repeat = context.loading.cycles_per_repeat
+    loops, relaxed_at = ([], None) if cause else _loops(properties, notch_load, per_repeat)
     damage, worst = _miners_sum(properties.model, loops)
-    if cause or math.isinf(damage):
-        outcome = f"static failure: {cause or 'a loop does not last one reversal'}"
-        context.notes.warn(f"Strain life: {outcome}.")
-        return StrainLife(**fields, **context.loading.life_fields(0.0), outcome=outcome)
-    early = _early_damage(properties, notch_load, damage, relaxed_at, context.notes)
-    life = context.loading.life_fields(1 / (early * damage) if damage > 1e-200 else None)
-    shown = [_local_loop(properties, loop_share, damage, context.brief) for loop_share in worst]
-    _warn_of_limits(properties, notch_load, next(iter(shown), None), life["cycles"], context.notes)
-    if shown and not context.brief:
-        fields["steps"] = strain_life_steps(
-            properties, notch_load, shown[0], relaxed_at, damage, early, life["cycles"]
-        )
-        fields["first_loading"] = _first_loading(notch_load)
-        fields["curve"] = _damage_curve(properties.model, shown[0].mean_stress, life["cycles"])
-    outcome = "a small crack forms" if life["cycles"] else "no loop does damage in this model"
-    return StrainLife(**fields, **life, outcome=outcome, damage=early * damage, loops=shown)
+    if math.isinf(damage):
+        cause = "a loop does not last one reversal"
+    early = (
+        1.0 if cause else _early_damage(properties, notch_load, damage, relaxed_at, context.notes)
+    )
+    return StrainSolution(
+        context, settings, properties, notch_load, cause, damage, early, worst, relaxed_at
+    )
 
 
 def _early_damage(
@@ -281,17 +341,20 @@ def _miners_sum(model: DamageModel, chunks: Iterable[Loops]) -> tuple[float, lis
     return total, worst
 
 
+def _with_path(properties: StrainLifeProperties, loop: LocalLoop) -> LocalLoop:
+    strain, stress = loop_path(properties.cyclic, loop.stress_amplitude, _PATH_POINTS)
+    path = StressStrainPath(
+        strain=(strain + loop.mean_strain).tolist(), stress=(stress + loop.mean_stress).tolist()
+    )
+    return loop.model_copy(update={"path": path})
+
+
 def _local_loop(
-    properties: StrainLifeProperties, loop_share: _LoopDamage, total: float, brief: bool
+    properties: StrainLifeProperties, loop_share: _LoopDamage, total: float
 ) -> LocalLoop:
     """One loop as it is reported, with its share of the `total` damage."""
-    loop, path = loop_share.loop, None
+    loop = loop_share.loop
     amplitude = loop.stress_amplitude.item()
-    if not brief:
-        strain, stress = loop_path(properties.cyclic, amplitude, _PATH_POINTS)
-        path = StressStrainPath(
-            strain=(strain + loop.mean_strain).tolist(), stress=(stress + loop.mean_stress).tolist()
-        )
     return LocalLoop(
         stress_amplitude=amplitude,
         mean_stress=loop.mean_stress.item(),
@@ -303,7 +366,7 @@ def _local_loop(
         parameter=properties.model.parameter(loop).item(),
         count=loop.count.item(),
         damage_share=loop_share.damage / total if total else 0.0,
-        path=path,
+        path=None,
     )
 
 
@@ -322,10 +385,9 @@ def _damage_curve(model: DamageModel, mean_stress: float, life: float | None) ->
 
 STRAIN = LifeMethod(
     label="Strain life",
-    settings=StrainSettings,
-    result=StrainLife,
-    assess=assess_strain_life,
+    solve=solve_strain_life,
     chapter=strain_life_chapter,
     locality=50,
+    reads=frozenset({"material.family", "material.youngs_modulus", "material.tensile_strength"}),
     needs=frozenset({Need.KF}),
 )

@@ -10,6 +10,7 @@ from fepipe.fatigue.strain import models as estimate
 from fepipe.fatigue.strain.cyclic import CyclicCurve, Power
 from fepipe.fatigue.strain.models import CurveModel, DamageModel, LineModel, StrainLifeCurve
 from fepipe.life.strain_life.schema import CYCLIC_KEYS, LIFE_KEYS, MeanRelaxation, StrainSettings
+from fepipe.notes import Rank
 
 _CYCLIC_YIELD_OVER_MODULUS = (2e-5, 0.03)
 _USUAL_LIVES = {"shortest": 10, "longest": 1e7}
@@ -144,7 +145,9 @@ def _life_curve(lookup: _ConstantLookup) -> StrainLifeCurve | None:
         )
     if ductility > 10:
         lookup.notes.warn(
-            f"fatigue_ductility_coefficient is {ductility:g}; it is a fraction, not per cent."
+            f"fatigue_ductility_coefficient is {ductility:g}; it is a fraction, not per cent.",
+            "implausible-ductility",
+            Rank.DOUBTFUL,
         )
     return StrainLifeCurve(Power(strength, b), Power(ductility, c))
 
@@ -199,5 +202,7 @@ def _estimate_inputs(lookup: _ConstantLookup, symbols: str) -> tuple[float, bool
             f"{material.family} at room temperature), not measured. The life can be several "
             "times off.",
             symbol,
+            "estimated-constants",
+            Rank.DOUBTFUL,
         )
     return strength, material.family == "steel"

@@ -1,5 +1,7 @@
 """`[life.averaged_stress]`: the stress averaged over a small depth under the toe, on one curve."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from statistics import NormalDist
 
 from fepipe.core.results import Step
@@ -7,64 +9,89 @@ from fepipe.errors import InputError, under_key
 from fepipe.joints.needs import Need
 from fepipe.joints.worst_path import path_factors
 from fepipe.life.context import Context, LifeMethod
-from fepipe.life.stress_life.analysis import assess_on_curve
+from fepipe.life.stress_life.analysis import StressSolution
 from fepipe.life.stress_life.page import stress_life_chapter
-from fepipe.life.stress_life.result import AveragedStressLife
+from fepipe.life.stress_life.result import AveragedStressLife, StressLife
 from fepipe.life.stress_life.scan_lives import scan_lives
 from fepipe.life.stress_life.schema import AVERAGED_CURVE, AveragedStressSettings
 from fepipe.life.stress_life.spectrum import StressMeasure
+from fepipe.notes import Rank
 from fepipe.stress.critical_distance import AVERAGING_LENGTH, PathFactors
 
 PREDICTION_SCATTER = 0.36
 """The standard deviation of log10(predicted/tested life) on 773 tests of as-welded steel."""
 _BAND_DEVIATIONS = NormalDist().inv_cdf(0.95)
-_BEYOND_KNEE = 2.6e7
-"""The median life that goes with a design life of 1e7 cycles."""
 _TESTED_THICKNESSES = (5.0, 40.0)
 """The thinnest and the thickest plate among those tests, mm."""
 
 
-def _assess(settings: AveragedStressSettings, context: Context) -> AveragedStressLife:
-    """The design life, the median life and the band of one site."""
+@dataclass(frozen=True, eq=False)
+class _AveragedSolution(StressSolution):
+    settings: AveragedStressSettings
+    factors: PathFactors
+
+    def result(self, curve_cycles: Sequence[float] = ()) -> AveragedStressLife:
+        """The design life, the median life and its band."""
+        life, band = super().result(curve_cycles), None
+        if life.median_cycles is not None:
+            spread = 10 ** (_BAND_DEVIATIONS * _scatter(life))
+            band = life.median_cycles / spread, life.median_cycles * spread
+            self._warn_of_knee()
+        return AveragedStressLife(
+            **dict(life),
+            kf=self.factors.tension,
+            kf_bending=self.factors.bending,
+            length=self.settings.length,
+            path_start=self.factors.start,
+            cycles_band=band,
+        )
+
+    def _warn_of_knee(self) -> None:
+        direct = self.direct
+        knee = direct.miner.allowable * direct.assessment_curve.resistance.curve.knee_cycles
+        if direct.life > knee and self.context.loading.is_constant:
+            self.context.notes.warn(
+                "The averaged stress is below the knee of its curve, where a small change of "
+                "stress is a large one of life. The median and its band are less sure there than "
+                "they look: judge the margin on stress.",
+                "below-the-knee",
+                Rank.DOUBTFUL,
+            )
+
+    def explained(self, life: StressLife) -> StressLife:
+        life, settings = super().explained(life), self.settings
+        assert isinstance(life, AveragedStressLife)
+        steps = _factor_steps(self.factors, settings.length) + life.steps
+        steps += _band_steps(life.cycles_band, _scatter(life))
+        scan = scan_lives(settings, life.cycles, self.context)
+        return life.model_copy(update={"steps": steps, "scan": scan})
+
+
+def _scatter(life: StressLife) -> float:
+    return max(PREDICTION_SCATTER, life.curve.scatter or 0.0)
+
+
+def _solve(settings: AveragedStressSettings, context: Context) -> StressSolution:
+    """The life of one site from the stress down its worst path."""
     site = context.site
-    if site.solved_depth is None and site.strip is None:
+    if site.solved_depth is None and site.weld.strip is None:
         raise InputError(
-            f"it reads the stress under the toe, which a geometry of kind '{site.joint_type}' does "
+            f"it reads the stress under the toe, which a geometry of kind '{site.weld.kind}' does "
             "not give: describe the weld by its dimensions, an outline or a scan"
         )
     _check_scope(settings, context)
     with under_key("life.averaged_stress.length"):
         factors = path_factors(site, settings.length)
     measure = StressMeasure("averaged", "Kf", factors.tension, factors.bending, is_physical=False)
-    life = assess_on_curve(measure, settings, context)
-    band, scatter = None, max(PREDICTION_SCATTER, life.curve.scatter or 0.0)
-    if life.median_cycles is not None:
-        spread = 10 ** (_BAND_DEVIATIONS * scatter)
-        band = life.median_cycles / spread, life.median_cycles * spread
-        if life.median_cycles > _BEYOND_KNEE and context.loading.is_constant:
-            context.notes.warn(
-                "The averaged stress is below the knee of its curve, where a small change of "
-                "stress is a large one of life. The median and its band are less sure there than "
-                "they look: judge the margin on stress."
-            )
-    steps = [*_factor_steps(factors, settings.length), *life.steps, *_band_steps(band, scatter)]
-    return AveragedStressLife(
-        **dict(life) | {"steps": steps},
-        kf=factors.tension,
-        kf_bending=factors.bending,
-        length=settings.length,
-        path_start=factors.start,
-        cycles_band=band,
-        scan=scan_lives(settings, life.cycles, context),
-    )
+    return _AveragedSolution(context, measure, settings, settings.curve, factors)
 
 
 def _check_scope(settings: AveragedStressSettings, context: Context) -> None:
     """Refuse the built-in curve where it is known to be wrong, and warn beyond its tests."""
     notes, site, family = context.notes, context.site, context.material.family
     own_curve = settings.curve != AVERAGED_CURVE
-    if not own_curve and (family != "steel" or site.strip is not None):
-        found = "this plate has no weld" if site.strip else f"material.family is {family}"
+    if not own_curve and (family != "steel" or site.weld.strip is not None):
+        found = "this plate has no weld" if site.weld.strip else f"material.family is {family}"
         raise InputError(
             f"its curve and length are for as-welded steel, and {found}: give curve and length "
             "from tests of your own, or use another method"
@@ -73,7 +100,9 @@ def _check_scope(settings: AveragedStressSettings, context: Context) -> None:
         notes.warn(
             f"Tests support the averaged stress over {AVERAGING_LENGTH:g} mm on {AVERAGED_CURVE}, "
             "for as-welded steel. A length and a curve hold only as a pair, so this case's need "
-            "tests of their own, and so does the width of the band of lives."
+            "tests of their own, and so does the width of the band of lives.",
+            "untested-length-and-curve",
+            Rank.DOUBTFUL,
         )
         return
     notes.assume(
@@ -86,18 +115,24 @@ def _check_scope(settings: AveragedStressSettings, context: Context) -> None:
     if settings.stress_relieved:
         notes.warn(
             "The averaged stress was tested on as-welded joints only: IIW's credit for stress "
-            "relief is applied to it without such evidence."
+            "relief is applied to it without such evidence.",
+            "averaged-stress-relieved",
+            Rank.UNSAFE,
         )
     if not context.loading.is_constant and settings.allowable_damage is None:
         notes.warn(
             "The averaged stress was tested under constant amplitude only. Its life is at a damage "
-            "sum of 1, and under variable amplitude IIW advises allowable_damage = 0.5."
+            "sum of 1, and under variable amplitude IIW advises allowable_damage = 0.5.",
+            "damage-sum-advice",
+            Rank.UNSAFE,
         )
     thinnest, thickest = _TESTED_THICKNESSES
     if site.thickness is not None and not thinnest <= site.thickness <= thickest:
         notes.warn(
             f"The averaged stress was tested on plates of {thinnest:g} to {thickest:g} mm, and "
-            f"this one has {site.thickness:.4g} mm."
+            f"this one has {site.thickness:.4g} mm.",
+            "untested-thickness",
+            Rank.DOUBTFUL,
         )
 
 
@@ -125,9 +160,7 @@ def _band_steps(band: tuple[float, float] | None, scatter: float) -> list[Step]:
 
 AVERAGED_STRESS = LifeMethod(
     label="Averaged stress",
-    settings=AveragedStressSettings,
-    result=AveragedStressLife,
-    assess=_assess,
+    solve=_solve,
     chapter=stress_life_chapter,
     locality=70,
     needs=frozenset({Need.FIELD, Need.MISALIGNMENT}),

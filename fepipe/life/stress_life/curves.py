@@ -12,6 +12,7 @@ from fepipe.life.context import Context
 from fepipe.life.stress_life.result import CurveUsed
 from fepipe.life.stress_life.schema import DamageSettings, MeanStressSettings, UserCurve
 from fepipe.life.stress_life.spectrum import AppliedSpectrum
+from fepipe.notes import Rank
 
 _PLAUSIBLE_STRENGTHS = (5.0, 3000.0)
 """The lowest and highest stress range at 2e6 cycles that need no warning, MPa."""
@@ -29,6 +30,8 @@ class AssessmentCurve:
     """Standard deviation of log10 N."""
     steps: tuple[Step, ...] = ()
     tested_ranges: tuple[float, float] | None = None
+    refusal: str = ""
+    """Why the rule of the case's treatment does not hold under this load, if it does not."""
 
     def at_probability(self, probability: float) -> "AssessmentCurve":
         """The curve shifted to another probability of failure.
@@ -86,8 +89,8 @@ def mean_stress_rule(
         material.require("tensile_strength", f"{name.title()}'s mean-stress rule")
     strength = material.tensile_strength or math.inf
     if name == "none":
-        tell = context.notes.assume if context.inputs.residual is None else context.notes.warn
-        tell('With mean_stress = "none", mean and residual stress are ignored.')
+        text = 'With mean_stress = "none", mean and residual stress are ignored.'
+        context.notes.tell(context.inputs.residual, text, "mean-stress-ignored", Rank.UNSAFE)
     elif not cancels:
         credited = settings.compressive_credit and name != "gerber"
         context.notes.assume(
@@ -114,9 +117,8 @@ def user_assessment_curve(
     else:
         rule = MeanStressRule("none")
         asked = settings.mean_stress not in ("goodman", "none")
-        (context.notes.warn if asked else context.notes.assume)(
-            "The curve states no ratio, so mean and residual stress are ignored."
-        )
+        text = "The curve states no ratio, so mean and residual stress are ignored."
+        context.notes.tell(asked, text, "curve-without-ratio", Rank.UNSAFE)
     failure_probability = 0.5 if table.probability is None and table.scatter else table.probability
     used = CurveUsed(
         name=table.source or "the given curve",
@@ -159,15 +161,21 @@ def _note_curve_limits(table: UserCurve, curve: SnCurve, context: Context) -> No
     if not _PLAUSIBLE_STRENGTHS[0] <= strength <= _PLAUSIBLE_STRENGTHS[1]:
         notes.warn(
             f"The curve's strength at 2e6 cycles is {strength:.4g} MPa: check that its constant "
-            "is for a stress range in MPa."
+            "is for a stress range in MPa.",
+            "implausible-curve",
+            Rank.DOUBTFUL,
         )
     if not table.stated:
         notes.warn(
             "The curve's tests did not say whether their stress was a range or an amplitude. It "
-            "is read as a range; if it was an amplitude, the life is far too short."
+            "is read as a range; if it was an amplitude, the life is far too short.",
+            "range-or-amplitude",
+            Rank.MINOR,
         )
     if not context.loading.is_constant and (table.fatigue_limit or curve.cutoff_cycles < math.inf):
         notes.warn(
             "Ranges under the curve's fatigue limit do no damage here, but in tests they do once "
-            "larger ranges have started a crack: a second_slope is safer."
+            "larger ranges have started a crack: a second_slope is safer.",
+            "fatigue-limit-under-spectrum",
+            Rank.UNSAFE,
         )

@@ -14,13 +14,12 @@ from fepipe.life.stress_life.result import CurveUsed
 from fepipe.life.stress_life.schema import CurveSettings, DesignSettings, UserCurve
 from fepipe.life.stress_life.spectrum import AppliedSpectrum, StressMeasure, throat_measure
 from fepipe.life.stress_life.treatment import NAMES, Benefit, OutsideLimitsError, treatment_benefit
+from fepipe.notes import Rank
 from fepipe.stress.hot_spot import RULES
 
 _MAX_RANGE_OVER_YIELD = 1.5
 _THICK = 25.0
 """The plate thickness over which most codes lower the strength, mm."""
-_ANY_SHAPE = ("given", "result", "plate")
-"""The kinds of geometry whose stresses may be those of any joint."""
 _CREDIT = {
     "iiw": "each range is divided by f(R) = 1.2 − 0.4·R, held between 1 and 1.6",
     "compression_60": "60 % of the compressive part of each range counts",
@@ -28,9 +27,11 @@ _CREDIT = {
 }
 
 
-def measure_for(curve: str | UserCurve, measure: StressMeasure, context: Context) -> StressMeasure:
+def measure_for(
+    curve: str | UserCurve | None, measure: StressMeasure, context: Context
+) -> StressMeasure:
     """The stress that a curve is read with: on a root class, the throat's for the plate's."""
-    throat = context.site.throat
+    throat = context.site.weld.throat
     if throat is None or not throat.takes_whole_load or measure.name != "nominal":
         return measure
     if not isinstance(curve, str) or not design_curve(curve).for_root:
@@ -103,13 +104,17 @@ def _benefit(
         return None
     if isinstance(settings, CurveSettings) and settings.thickness:
         context = replace(context, site=context.site.with_plate_thickness(settings.thickness))
+    is_compared = isinstance(settings, CurveSettings) and settings.curve != design.name
     try:
-        return treatment_benefit(settings.treatment, design, as_welded, applied, context)
+        benefit = treatment_benefit(settings.treatment, design, as_welded, applied, context)
+        if is_compared and benefit and benefit.refusal:
+            raise OutsideLimitsError(benefit.refusal)
     except OutsideLimitsError as error:
-        if not isinstance(settings, CurveSettings) or settings.curve == design.name:
+        if not is_compared:
             raise
         context.notes.assume(f"A curve is compared as welded: {error}.")
         return None
+    return benefit
 
 
 def _with_benefit(design: DesignCurve, benefit: Benefit) -> DesignCurve:
@@ -150,6 +155,7 @@ def _treated(
         resistance=resistance,
         used=as_welded.used.model_copy(update=update),
         steps=(*as_welded.steps, *benefit.steps),
+        refusal=benefit.refusal,
     )
 
 
@@ -172,11 +178,15 @@ def _mean_rule(design: DesignCurve, settings: DesignSettings, context: Context) 
             f"The case's {' and '.join(ignored)} {'is' if len(ignored) == 1 else 'are'} ignored on "
             "{}, as a design curve already includes a high tensile residual stress.",
             design.name,
+            "mean-stress-keys-unused",
+            Rank.MINOR,
         )
     if not settings.stress_relieved:
         return "none"
     if design.relieved_rule == "none":
-        notes.warn(f"stress_relieved earns no credit on {design.name}.")
+        notes.warn(
+            f"stress_relieved earns no credit on {design.name}.", "stress-relief-unused", Rank.MINOR
+        )
     else:
         notes.assume(
             f"The joint is stress relieved, so on {design.name} {_CREDIT[design.relieved_rule]}."
@@ -190,7 +200,7 @@ def _detail(measure: StressMeasure, site: Site) -> str:
         return "root"
     rule, is_ours = site.stress.hot_spot_rule, site.field and site.field.is_solved
     on_edge = measure.name == "hot-spot" and not is_ours and rule and RULES[rule].on_edge
-    return "plate_edge" if on_edge else site.detail
+    return "plate_edge" if on_edge else site.weld.detail.name
 
 
 def _thickness_step(
@@ -207,7 +217,9 @@ def _thickness_step(
     name = "Thickness correction"
     if reference is None and settings.thickness_exponent:
         context.notes.warn(
-            f"thickness_exponent has no effect, as {design.name} has no thickness correction."
+            f"thickness_exponent has no effect, as {design.name} has no thickness correction.",
+            "thickness-exponent-unused",
+            Rank.DOUBTFUL,
         )
     if not exponent and settings.thickness_exponent is None:
         _note_no_correction(design, thickness, measure, context)
@@ -245,9 +257,11 @@ def _note_no_correction(
     text = f"No thickness correction is made on {design.name} for this {thickness:g} mm plate"
     if measure.name == "throat":
         context.notes.assume(f"{text}, as the code makes none for a crack from the root.")
-    elif design.thickness_exponent and context.site.strip is None:
+    elif design.thickness_exponent and context.site.weld.strip is None:
         context.notes.warn(
-            f"{text}: the code classes this joint by its size instead, so choose the class for it."
+            f"{text}: the code classes this joint by its size instead, so choose the class for it.",
+            "class-by-size",
+            Rank.UNSAFE,
         )
     else:
         context.notes.assume(f"{text}, as that curve takes none.")
@@ -257,16 +271,26 @@ def _warn_of_wrong_curve(design: DesignCurve, applied: AppliedSpectrum, context:
     """Warn of a curve that is meant for another metal or another kind of stress."""
     notes, measure, family = context.notes, applied.measure.name, context.material.family
     if family != design.family and "family" in context.material.model_fields_set:
-        notes.warn(f"{design.name} is for {design.family}, and the metal is {family}.")
+        notes.warn(
+            f"{design.name} is for {design.family}, and the metal is {family}.",
+            "class-for-another-metal",
+            Rank.UNSAFE,
+        )
     local = "effective notch" if design.reference_radius else None
     local = "averaged" if design.averaging_length else local
     if local != (measure if measure in ("effective notch", "averaged") else None):
         meant = local or "nominal or hot-spot"
-        notes.warn(f"{design.name} is for {meant} stress, and is read here with {measure} stress.")
+        notes.warn(
+            f"{design.name} is for {meant} stress, and is read here with {measure} stress.",
+            "class-for-another-stress",
+            Rank.UNSAFE,
+        )
     elif measure == "hot-spot" and not design.for_hot_spot:
         notes.warn(
             f"{design.name} is a class for nominal stress. It is read with the hot-spot stress, "
-            "as if the hot-spot factor of its detail were 1."
+            "as if the hot-spot factor of its detail were 1.",
+            "nominal-class-on-hot-spot",
+            Rank.DOUBTFUL,
         )
     if design.for_shear:
         notes.assume(f"On {design.name} the load is taken as shear stress.")
@@ -275,23 +299,30 @@ def _warn_of_wrong_curve(design: DesignCurve, applied: AppliedSpectrum, context:
 def _warn_of_wrong_detail(design: DesignCurve, measure: str, context: Context) -> None:
     """Warn of a class that is not for this place on a fillet weld, or is too high for it."""
     notes, carries_load = context.notes, context.site.is_load_carrying
-    is_plated = context.site.detail not in _ANY_SHAPE
+    is_plated = context.site.weld.detail.is_plated
     if design.for_tubular and (is_plated or measure != "hot-spot"):
         notes.warn(
             f"{design.name} is only for the hot-spot stress where one tube meets another. A plated "
-            "joint or a girth weld has a class of its own, which is mostly lower."
+            "joint or a girth weld has a class of its own, which is mostly lower.",
+            "class-for-tubular-joints",
+            Rank.UNSAFE,
         )
     if design.for_root and measure != "throat":
-        (notes.warn if carries_load else notes.assume)(
+        notes.tell(
+            carries_load,
             f"{design.name} is read with the {measure} stress. As the class of a weld's root, it "
-            "needs the stress in the weld throat instead."
+            "needs the stress in the weld throat instead.",
+            "root-class-elsewhere",
+            Rank.UNSAFE,
         )
     if carries_load and measure in design.load_carrying:
         highest = design_curve(design.load_carrying[measure])
         if design.strength(2e6) > highest.strength(2e6):
             notes.warn(
                 f"{design.name} is too high a class for the toe of a load-carrying fillet weld: "
-                f"on {measure} stress the code allows at most {highest.name}."
+                f"on {measure} stress the code allows at most {highest.name}.",
+                "class-too-high",
+                Rank.UNSAFE,
             )
 
 
@@ -312,7 +343,9 @@ def _warn_of_large_range(
             f"The stress range of {in_plate:.4g} MPa is over {limit:.4g} MPa, which is "
             f"{_MAX_RANGE_OVER_YIELD:g} times the yield strength"
             f"{' over √3 for shear' if design.for_shear else ''}. Design curves are not to be "
-            "used beyond that."
+            "used beyond that.",
+            "range-beyond-the-curves",
+            Rank.UNSAFE,
         )
     if design.parent is not None:
         # HFMI's classes are from tests of whole joints, and may lie above the parent metal's.
@@ -323,7 +356,9 @@ def _warn_of_large_range(
         if parent < own < math.log(design.constant_amplitude.knee_cycles):
             context.notes.warn(
                 f"At a range of {in_plate:.4g} MPa the unwelded metal ({design.parent}) fails "
-                f"before the weld does on {design.name}: assess it on that curve too."
+                f"before the weld does on {design.name}: assess it on that curve too.",
+                "parent-metal-fails-first",
+                Rank.UNSAFE,
             )
 
 
@@ -338,7 +373,9 @@ def _note_variable_amplitude(
     if settings.allowable_damage is None and design.recommended_damage < 1:
         context.notes.warn(
             f"The life is at a damage sum of 1, and under variable amplitude {design.code} "
-            f"advises allowable_damage = {design.recommended_damage:g}."
+            f"advises allowable_damage = {design.recommended_damage:g}.",
+            "damage-sum-advice",
+            Rank.UNSAFE,
         )
     at_limit = design.constant_amplitude.cutoff_cycles
     if at_limit < math.inf and not context.loading.has_shear:
@@ -346,8 +383,11 @@ def _note_variable_amplitude(
         if applied.spectrum.largest.ranges[0] < limit:
             # A verdict goes by Miner's sum, and may then fail a joint that the code passes.
             is_checked = context.inputs.load is not None and context.inputs.load.has_design_life
-            (context.notes.warn if is_checked else context.notes.assume)(
+            context.notes.tell(
+                is_checked,
                 f"Every range is under the constant-amplitude limit of {design.name}, "
                 f"{limit:.4g} MPa, for which the code allows an unlimited life. Miner's sum is "
-                "still reported, as it applies once any range in service exceeds that limit."
+                "still reported, as it applies once any range in service exceeds that limit.",
+                "under-the-fatigue-limit",
+                Rank.MINOR,
             )

@@ -1,8 +1,8 @@
 """`[life.notch]`: the plain metal's curve, lowered by the fatigue notch factor (Kim)."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 from fepipe.core.results import Step
 from fepipe.errors import InputError
@@ -11,9 +11,9 @@ from fepipe.fatigue.resistance import EquivalentStress, NotchedResistance
 from fepipe.fatigue.sn_curve import FRACTURE_OVER_TENSILE, SnCurve, slope_from_one_cycle
 from fepipe.joints.needs import Need
 from fepipe.joints.notch_factor import missing_input
-from fepipe.life.context import Context, LifeMethod
+from fepipe.life.context import STRENGTHS, Context, LifeMethod
 from fepipe.life.steps import formula_step
-from fepipe.life.stress_life.analysis import life_on_curve
+from fepipe.life.stress_life.analysis import StressSolution
 from fepipe.life.stress_life.curves import AssessmentCurve, mean_stress_rule
 from fepipe.life.stress_life.page import stress_life_chapter
 from fepipe.life.stress_life.result import CurveUsed, StressLife
@@ -21,15 +21,38 @@ from fepipe.life.stress_life.schema import NotchLifeSettings
 from fepipe.life.stress_life.spectrum import (
     AppliedSpectrum,
     StressMeasure,
-    applied_spectrum,
     net_nominal,
 )
+from fepipe.notes import Rank
 
 _LARGEST_DESIGN_SLOPE = 5
 """The largest slope that is like a design curve's."""
 
 
-def _assess(settings: NotchLifeSettings, context: Context) -> StressLife:
+class _NotchSolution(StressSolution):
+    settings: NotchLifeSettings
+
+    def assessment_curve(self, applied: AppliedSpectrum, constant: bool) -> AssessmentCurve:
+        return _assessment_curve(self.settings, applied, self.context, constant)
+
+    def result(self, curve_cycles: Sequence[float] = ()) -> StressLife:
+        life = super().result(curve_cycles)
+        flatter = (
+            f"is far flatter than a design curve (slope {life.curve.slope:.3g} before Kf), and "
+        )
+        slope_note = flatter if life.curve.slope > _LARGEST_DESIGN_SLOPE else ""
+        self.context.notes.warn(
+            f"The notch method's curve {slope_note}has an endurance limit "
+            "under which welds are known to fail: check a long life on a design curve.",
+            "notch-curve-is-flat",
+            Rank.UNSAFE,
+        )
+        if self.context.site.weld.strip is None:
+            _warn_of_test_record(life, self.context)
+        return life
+
+
+def _solve(settings: NotchLifeSettings, context: Context) -> StressSolution:
     """The life of one site from Kf and the unnotched fatigue strength."""
     notch, net = context.notch, context.site.net_factor
     if notch is None:
@@ -38,20 +61,9 @@ def _assess(settings: NotchLifeSettings, context: Context) -> StressLife:
     bending = (
         None if notch.kf_bending is None else notch.kf_bending * context.site.net_factor_bending
     )
-    symbol = "Kf" if net == 1 else "Kf·W/(W − d)" if context.site.strip else "Kf·t2/t1"
+    symbol = "Kf" if net == 1 else "Kf·W/(W − d)" if context.site.weld.strip else "Kf·t2/t1"
     measure = StressMeasure("notch", symbol, notch.kf * net, bending)
-    applied = applied_spectrum(measure, settings.load_factor, context)
-    curve_for = partial(_assessment_curve, _with_endurance(settings, context))
-    life = life_on_curve(curve_for, applied, settings.allowable_damage, context)
-    flatter = f"is far flatter than a design curve (slope {life.curve.slope:.3g} before Kf), and "
-    slope_note = flatter if life.curve.slope > _LARGEST_DESIGN_SLOPE else ""
-    context.notes.warn(
-        f"The notch method's curve {slope_note}has an endurance limit "
-        "under which welds are known to fail: check a long life on a design curve."
-    )
-    if context.site.strip is None:
-        _warn_of_test_record(life, context)
-    return life
+    return _NotchSolution(context, measure, _with_endurance(settings, context), None)
 
 
 def _warn_of_test_record(life: StressLife, context: Context) -> None:
@@ -61,13 +73,15 @@ def _warn_of_test_record(life: StressLife, context: Context) -> None:
             "life.notch predicts no failure, which must not be relied on for a weld: it gives an "
             "infinite life to a quarter of 773 as-welded steel joints that failed in tests. Use "
             "[life.averaged_stress] or a design curve.",
-            code="notch-life-infinite",
+            "notch-life-infinite",
+            Rank.UNSAFE,
         )
     context.notes.warn(
         "On welds, life.notch is within a factor of 3 of the tested life for only one as-welded "
         "steel joint in five, and errs both ways. [life.averaged_stress] is that close for four in "
         "five.",
-        code="notch-life-on-weld",
+        "notch-life-on-weld",
+        Rank.UNSAFE,
     )
 
 
@@ -168,10 +182,9 @@ def _estimated_slope(
 
 NOTCH = LifeMethod(
     label="Notch stress (Kf)",
-    settings=NotchLifeSettings,
-    result=StressLife,
-    assess=_assess,
+    solve=_solve,
     chapter=stress_life_chapter,
     locality=60,
+    reads=STRENGTHS | {"material.family"},
     needs=frozenset({Need.KF}),
 )

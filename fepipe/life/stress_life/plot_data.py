@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fepipe.arrays import FloatArray
+from fepipe.fatigue.cycles import Cycles
 from fepipe.fatigue.damage import Construction, Miner
 from fepipe.fatigue.mean_stress import mean_over_amplitude
 from fepipe.fatigue.resistance import EquivalentStress, NotchedResistance
-from fepipe.fatigue.sn_curve import REFERENCE_CYCLES
+from fepipe.fatigue.sn_curve import ENDLESS, REFERENCE_CYCLES
 from fepipe.life.stress_life.miner import MinerSolution
 from fepipe.life.stress_life.result import (
+    BlockDamage,
     CurveLine,
     CurveUsed,
     DamageBand,
@@ -26,9 +28,11 @@ _POINTS_PER_DECADE = 10
 _BANDS = 20
 
 
-def fields(solution: MinerSolution, constant: bool) -> dict[str, Any]:
-    """The fields of a `StressLife` that only its figures need."""
-    found: dict[str, Any] = {"curve": curve_used(solution)}
+def fields(solution: MinerSolution, load_kind: str, used: CurveUsed) -> dict[str, Any]:
+    """The fields of a `StressLife` that only its figures and tables need."""
+    found: dict[str, Any] = {"curve": curve_used(solution, used)}
+    if load_kind == "spectrum":
+        found["blocks"] = block_damages(solution.miner, solution.life)
     if not solution.has_cycles:
         return found
     return found | {
@@ -36,7 +40,7 @@ def fields(solution: MinerSolution, constant: bool) -> dict[str, Any]:
         "probability_lines": _probability_lines(solution),
         "relaxation": _relaxation(solution),
         "haigh": _haigh(solution),
-        "damage_by_range": [] if constant else _damage_bands(solution),
+        "damage_by_range": [] if load_kind == "constant" else _damage_bands(solution),
     }
 
 
@@ -50,9 +54,9 @@ def _plotted_cycles(solution: MinerSolution, per_decade: int = _POINTS_PER_DECAD
     return np.union1d(even, corners[(corners > even[0]) & (corners < even[-1])])
 
 
-def curve_used(solution: MinerSolution) -> CurveUsed:
+def curve_used(solution: MinerSolution, used: CurveUsed) -> CurveUsed:
     """The curve as it is reported, with its points for plotting."""
-    used, cycles = solution.assessment_curve.used, _plotted_cycles(solution)
+    cycles = _plotted_cycles(solution)
     ranges = solution.assessment_curve.resistance.curve.strength(cycles)
     failure_probability = (
         None if used.survival_probability is None else 1 - used.survival_probability
@@ -185,4 +189,24 @@ def _damage_bands(solution: MinerSolution) -> list[DamageBand]:
     return [
         DamageBand(range_from=low, range_to=high, count=count, damage_share=share)
         for low, high, count, share in zip(lows, highs, counts, shares, strict=True)
+    ]
+
+
+def block_damages(miner: Miner, life: float) -> list[BlockDamage]:
+    """The blocks in the spectrum's own order; none on static failure, or of a long spectrum."""
+    spectrum = miner.spectrum
+    if not spectrum.is_short or life == 0:
+        return []
+    blocks = spectrum.sketch
+    singly = Cycles(blocks.ranges, blocks.means, np.ones(len(blocks)))
+    per_cycle = miner.damages(singly, life)
+    whole = float(per_cycle @ blocks.counts) or 1.0
+    return [
+        BlockDamage(
+            stress_range=stress_range,
+            count=count,
+            allowable_cycles=1 / damage if damage > 1 / ENDLESS else None,
+            damage_share=count * damage / whole,
+        )
+        for stress_range, count, damage in zip(blocks.ranges, blocks.counts, per_cycle, strict=True)
     ]

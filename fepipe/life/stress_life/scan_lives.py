@@ -6,12 +6,13 @@ from dataclasses import replace
 from functools import partial
 
 from fepipe.core.results import Notes
-from fepipe.joints.site import ScannedToe
+from fepipe.joints.details import ScannedToe
 from fepipe.life.context import Context
-from fepipe.life.stress_life.analysis import assess_on_curve
+from fepipe.life.stress_life.analysis import StressSolution
 from fepipe.life.stress_life.result import ScanLives, ToeLife
 from fepipe.life.stress_life.schema import AveragedStressSettings
 from fepipe.life.stress_life.spectrum import StressMeasure
+from fepipe.notes import Rank
 from fepipe.stress.critical_distance import AVERAGING_LENGTH
 
 _PERCENTS = 5, 50, 95
@@ -35,8 +36,8 @@ def _life(
     lives = []
     for face in (1, -1) if context.site.two_faced and context.loading.has_bending else (1,):
         loading = context.loading.seen_from(face, toe.secondary_bending)
-        own = replace(context, loading=loading, notes=Notes(), brief=True, life_only=True)
-        lives.append(assess_on_curve(measure, settings, own).cycles)
+        own = replace(context, loading=loading, notes=Notes())
+        lives.append(StressSolution(own, measure, settings, settings.curve).cycles)
     return min(math.inf if cycles is None else cycles for cycles in lives)
 
 
@@ -57,13 +58,15 @@ def scan_lives(
     settings: AveragedStressSettings, cycles: float | None, context: Context
 ) -> ScanLives | None:
     """Return the lives along the seam whose governing toe has `cycles`, if it was scanned."""
-    governing, toes = context.site.scanned, context.site.scanned_toes
-    if governing is None or context.brief:
+    governing, toes = context.site.scanned, context.site.weld.scanned_toes
+    if governing is None:
         return None
     if settings.length != AVERAGING_LENGTH:
         context.notes.warn(
             f"A scan's toes and their errors are known for a length of {AVERAGING_LENGTH:g} mm, so "
-            "with another the lives along the seam and the effect of the error are not given."
+            "with another the lives along the seam and the effect of the error are not given.",
+            "no-lives-along-the-seam",
+            Rank.MINOR,
         )
         return None
     life = partial(_life, settings, context)
@@ -73,7 +76,9 @@ def scan_lives(
     if cycles and shortest < cycles / 1.5:
         context.notes.warn(
             f"Within the scan's error the averaged-stress life may be {shortest:.3g} cycles, in "
-            f"place of {cycles:.3g}: a finer scan would narrow this."
+            f"place of {cycles:.3g}: a finer scan would narrow this.",
+            "life-within-scan-error",
+            Rank.UNSAFE,
         )
     close = sum(each <= 2 * lives[ranked[0]] for each in lives.values())
     return ScanLives(

@@ -1,7 +1,8 @@
 """A stress life under shear as well, by the rule of the curve's own code."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -21,12 +22,13 @@ from fepipe.fatigue.resistance import CodeResistance
 from fepipe.fatigue.sn_curve import REFERENCE_CYCLES
 from fepipe.life.context import Context
 from fepipe.life.steps import formula_step
-from fepipe.life.stress_life.blocks import block_damages
 from fepipe.life.stress_life.miner import MinerSolution
-from fepipe.life.stress_life.result import ShearPart, StressLife
+from fepipe.life.stress_life.plot_data import block_damages
+from fepipe.life.stress_life.result import PredictedCurve, ShearPart, StressLife
 from fepipe.life.stress_life.schema import DesignSettings, UserCurve
 from fepipe.life.stress_life.spectrum import AppliedSpectrum
 from fepipe.loads.signals import Mix, Shear
+from fepipe.notes import Rank
 
 _ELLIPSE_CODES = ("IIW", "Baumgartner")
 _DAMAGE_SUM_CODE = "EN 1993-1-9"
@@ -53,7 +55,7 @@ def _throat_factor(applied: AppliedSpectrum, context: Context) -> float:
     """The shear where the crack starts over the plate's: at a root, it is that in the throat."""
     site = context.site
     at_root = applied.measure.name == "throat" or site.is_root
-    return site.throat.membrane if site.throat and at_root else 1.0
+    return site.weld.throat.membrane if site.weld.throat and at_root else 1.0
 
 
 def _shear(context: Context) -> Shear:
@@ -68,7 +70,9 @@ def _shear_spectrum(applied: AppliedSpectrum, context: Context) -> Spectrum:
     if (largest := spectrum.largest.ranges[0]) > limit:
         context.notes.warn(
             f"The shear range of {largest:.4g} MPa is over {limit:.4g} MPa, which is 1.5 times "
-            "the yield strength over √3. Design curves are not to be used beyond that."
+            "the yield strength over √3. Design curves are not to be used beyond that.",
+            "range-beyond-the-curves",
+            Rank.UNSAFE,
         )
     return spectrum
 
@@ -89,7 +93,7 @@ def as_one_stress(
 ) -> AppliedSpectrum | None:
     """The spectrum with the load's shear in its ranges, if the code has no curve for shear."""
     design, loading = _design(curve), context.loading
-    if settings.shear_curve or not design or _has_shear_classes(design):
+    if not loading.has_shear or settings.shear_curve or not design or _has_shear_classes(design):
         return None
     rule = _one_stress_rule(design, applied.measure.name)
     equation, name = ONE_STRESS_EQUATIONS[rule], _STRESS_NAMES[rule]
@@ -154,14 +158,24 @@ def _shear_curve(
         return _lowest_class(direct, context)
     design = design_curve(settings.shear_curve)
     if design.family != family:
-        notes.warn(f"{design.name} is for {design.family}, and the metal is {family}.")
+        notes.warn(
+            f"{design.name} is for {design.family}, and the metal is {family}.",
+            "class-for-another-metal",
+            Rank.UNSAFE,
+        )
     if direct and not _has_shear_classes(direct):
         notes.warn(
             f"The damage on {design.name} is added to that on {direct.name}, which is not the rule "
-            f"of {direct.code}. Leave shear_curve out for that code's own."
+            f"of {direct.code}. Leave shear_curve out for that code's own.",
+            "shear-class-of-another-code",
+            Rank.DOUBTFUL,
         )
     elif direct and (direct.code in _ELLIPSE_CODES) != (design.code in _ELLIPSE_CODES):
-        notes.warn(f"{direct.name} and {design.name} are from two codes; the first gives the rule.")
+        notes.warn(
+            f"{direct.name} and {design.name} are from two codes; the first gives the rule.",
+            "shear-class-of-another-code",
+            Rank.DOUBTFUL,
+        )
     return design
 
 
@@ -245,60 +259,93 @@ def _steps(both: Interaction, part: ShearPart, life: StressLife, factor: float) 
     ]
 
 
-def _scaled_load(life: StressLife, both: Interaction, context: Context) -> dict[str, object]:
-    """The fields that tell of the whole load at other scales, in the direct stress's range."""
-    count, nominal = both.direct.spectrum.totals.count, life.nominal_range
-    fields: dict[str, object] = {"strength_2e6": None, "predicted": None}
-    if context.life_only or not life.strength_2e6:
-        return fields
-    fields["strength_2e6"] = nominal * float(
-        both.strengths(np.array([REFERENCE_CYCLES / count]))[0]
-    )
-    if life.predicted:
-        ranges = nominal * both.sketched().strengths(np.array(life.predicted.cycles) / count)
-        fields["predicted"] = life.predicted.model_copy(update={"stress_range": ranges.tolist()})
-    return fields
+@dataclass(frozen=True, eq=False)
+class WithShear:
+    """The life under direct and shear stress, each on its own curve."""
 
+    direct: MinerSolution
+    both: Interaction
+    design: DesignCurve
+    """The class for the shear."""
+    context: Context
 
-def with_shear_curve(
-    curve: str | UserCurve,
-    settings: DesignSettings,
-    context: Context,
-    life: StressLife,
-    solution: MinerSolution,
-) -> StressLife:
-    """The life under both stresses, from `life` under the direct stress alone."""
-    loading = context.loading
-    both, design = _interaction(curve, settings, solution, context)
-    repeats, count = both.life(), both.direct.spectrum.totals.count
-    cycles = repeats * count if repeats < math.inf else None
-    shear_life = float(both.shear.lives(1.0)[0])
-    alone = shear_life * count / both.shear.spectrum.totals.count
-    part = ShearPart(
-        curve=design.name,
-        stress_range=float(both.shear.spectrum.largest.ranges[0]),
-        cycles=alone if alone < math.inf else None,
-        direct_cycles=life.cycles,
-        comparison_value=both.comparison_value,
-        blocks=block_damages(both.shear, shear_life) if life.blocks else [],
-    )
-    if cycles and life.cycles is None and solution.has_cycles and both.comparison_value is None:
-        context.notes.warn(
-            f"The {solution.applied.measure.name} stress is under its fatigue limit and adds no "
-            "damage, but that limit may not hold once the shear has started a crack."
+    @property
+    def _count(self) -> float:
+        return self.both.direct.spectrum.totals.count
+
+    @cached_property
+    def cycles(self) -> float | None:
+        repeats = self.both.life()
+        return repeats * self._count if repeats < math.inf else None
+
+    @cached_property
+    def strength_2e6(self) -> float | None:
+        """The direct stress's nominal range at which the whole load lasts 2e6 cycles."""
+        if not self.direct.strength_2e6:
+            return None
+        scale = self.both.strengths(np.array([REFERENCE_CYCLES / self._count]))[0]
+        return self.direct.nominal_range * float(scale)
+
+    @cached_property
+    def _shear_life(self) -> float:
+        return float(self.both.shear.lives(1.0)[0])
+
+    def _predicted(self, life: StressLife) -> PredictedCurve | None:
+        """The life's predicted curve, for the whole load in place of the direct stress."""
+        if not (life.predicted and self.strength_2e6):
+            return None
+        scales = self.both.sketched().strengths(np.array(life.predicted.cycles) / self._count)
+        ranges = life.nominal_range * scales
+        return life.predicted.model_copy(update={"stress_range": ranges.tolist()})
+
+    def result(self, life: StressLife) -> StressLife:
+        """`life`, with all that the shear changes of the direct stress's numbers."""
+        both, direct, cycles = self.both, self.direct, self.cycles
+        alone = self._shear_life * self._count / both.shear.spectrum.totals.count
+        part = ShearPart(
+            curve=self.design.name,
+            stress_range=float(both.shear.spectrum.largest.ranges[0]),
+            cycles=alone if alone < math.inf else None,
+            direct_cycles=direct.cycles,
+            comparison_value=both.comparison_value,
         )
-    update: dict[str, object] = {"repeats": None, "hours": None, "shear": part}
-    update |= loading.life_fields(None if cycles is None else repeats) | {"cycles": cycles}
-    if cycles:
-        line = both.direct.resistance.curve
-        update |= {
-            "outcome": solution.failure,
-            "damage": both.direct.allowable / repeats,
-            "equivalent_range": float(line.range_on_line(cycles / both.direct.allowable)),
-        }
-    update |= _scaled_load(life, both, context) | {"paper": None, "probability_lines": []}
-    life = life.model_copy(update=update)
-    if context.brief:
-        return life
-    steps = _steps(both, part, life, _throat_factor(solution.applied, context))
-    return life.model_copy(update={"steps": [*life.steps, *steps]})
+        if cycles and direct.cycles is None and direct.has_cycles and both.comparison_value is None:
+            self.context.notes.warn(
+                f"The {direct.applied.measure.name} stress is under its fatigue limit and adds no "
+                "damage, but that limit may not hold once the shear has started a crack.",
+                "fatigue-limit-under-shear",
+                Rank.UNSAFE,
+            )
+        update: dict[str, object] = {"shear": part, "predicted": self._predicted(life)}
+        if cycles:
+            line = both.direct.resistance.curve
+            update |= {
+                "outcome": direct.failure,
+                "damage": both.direct.allowable * self._count / cycles,
+                "equivalent_range": float(line.range_on_line(cycles / both.direct.allowable)),
+            }
+        return life.model_copy(update=update)
+
+    def explained(self, life: StressLife) -> StressLife:
+        """The same for `life` as it was explained for the direct stress."""
+        assert life.shear is not None
+        blocks = block_damages(self.both.shear, self._shear_life) if life.blocks else []
+        part = life.shear.model_copy(update={"blocks": blocks})
+        steps = _steps(self.both, part, life, _throat_factor(self.direct.applied, self.context))
+        update = {"shear": part, "steps": [*life.steps, *steps], "predicted": self._predicted(life)}
+        return life.model_copy(update=update | {"paper": None, "probability_lines": []})
+
+
+def with_shear(
+    curve: str | UserCurve, settings: DesignSettings, direct: MinerSolution, context: Context
+) -> WithShear | None:
+    """The direct stress's solution joined by the load's shear, if it has any."""
+    if context.loading.has_shear:
+        return WithShear(direct, *_interaction(curve, settings, direct, context), context)
+    if settings.shear_curve and not context.site.unit_stresses:  # other toe points may have some
+        context.notes.warn(
+            "shear_curve has no effect, as the load has no shear stress.",
+            "shear-curve-unused",
+            Rank.DOUBTFUL,
+        )
+    return None

@@ -15,6 +15,7 @@ from fepipe.joints.throat import Throat
 from fepipe.life.context import Context
 from fepipe.life.residual import first_cycle, read_residual, relaxation_law
 from fepipe.life.stress_life.result import RelaxedProfile
+from fepipe.notes import Rank
 from fepipe.stress.field import graded_distances
 
 _CRACK_ZONE = np.linspace(0.0, 1.0, 21)
@@ -38,7 +39,7 @@ class StressMeasure:
 def nominal_measure(site: Site) -> StressMeasure:
     """The nominal stress on the site's own face, which sets the sign of its bending part."""
     bending = site.stress.hot_spot_factor_bending or site.stress.kt_bending or 1.0
-    if site.strip or site.net_factor == 1:
+    if site.weld.strip or site.net_factor == 1:
         return StressMeasure("nominal", "", 1.0, math.copysign(1.0, bending))
     thinner = math.copysign(site.net_factor_bending, bending)
     return StressMeasure("nominal", "t2/t1", site.net_factor, thinner)
@@ -109,7 +110,9 @@ def acting_residual(measure: StressMeasure, context: Context) -> RelaxingResidua
     if residual.depth[-1] > 2 * (context.site.thickness or np.inf):
         notes.warn(
             f"The residual-stress profile reaches {residual.depth[-1]:g} mm, far past the section: "
-            "if it is in another unit, head its column like 'depth [µm]'."
+            "if it is in another unit, head its column like 'depth [µm]'.",
+            "implausible-profile-depth",
+            Rank.DOUBTFUL,
         )
     initial = residual.at([0.0] if depths is None else depths)
     highest, lowest = _applied_extremes(depths, measure, context)
@@ -150,7 +153,9 @@ def _applied_extremes(
         if depths is not None:
             context.notes.warn(
                 f"This geometry has no solved section, so the {measure.name} stress relaxes the "
-                "residual stress at every depth."
+                "residual stress at every depth.",
+                "relaxed-at-every-depth",
+                Rank.UNSAFE,
             )
         own = loading.extremes(measure.membrane, measure.bending)
         count = 1 if depths is None else len(depths)

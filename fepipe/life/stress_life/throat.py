@@ -4,30 +4,29 @@ from dataclasses import replace
 
 from fepipe.errors import InputError
 from fepipe.fatigue.design_curves import design_curve, design_curves
+from fepipe.joints.site import Place
 from fepipe.joints.throat import Throat, two_fillets
-from fepipe.life.context import Context, LifeMethod
-from fepipe.life.stress_life.analysis import assess_on_curve
+from fepipe.life.context import STRENGTHS, Context, LifeMethod
+from fepipe.life.stress_life.analysis import StressSolution
 from fepipe.life.stress_life.page import stress_life_chapter
 from fepipe.life.stress_life.result import StressLife
 from fepipe.life.stress_life.schema import ThroatSettings
 from fepipe.life.stress_life.spectrum import throat_measure
-
-_WELD_UNKNOWN = ("plate", "given", "outline", "profile")
-"""The kinds of geometry whose load is a plate's nominal stress, but which tell of no throat."""
+from fepipe.notes import Rank
 
 
 def _stated_throat(settings: ThroatSettings, context: Context) -> Throat:
     """The throat that the method's own keys describe."""
     site = context.site
-    if site.joint_type not in _WELD_UNKNOWN:
+    if site.weld.detail.tells_of_root:
         raise InputError(
-            f"a geometry of kind '{site.joint_type}' has no fillet weld with a known load and an "
+            f"a geometry of kind '{site.weld.kind}' has no fillet weld with a known load and an "
             "unfused root; use load_carrying_cruciform, double_lap or cover_plate, or else give "
             'the plate\'s stress with kind = "plate" and the throat as life.throat.size'
         )
     if settings.size is None:
         raise InputError(
-            f"this key is required, as a geometry of kind '{site.joint_type}' does not tell the "
+            f"this key is required, as a geometry of kind '{site.weld.kind}' does not tell the "
             "weld's throat; if the load is the throat's stress already, use [life.nominal]",
             key="life.throat.size",
         )
@@ -44,7 +43,7 @@ def _stated_throat(settings: ThroatSettings, context: Context) -> Throat:
 
 
 def _throat(settings: ThroatSettings, context: Context) -> Throat:
-    throat = context.site.throat
+    throat = context.site.weld.throat
     if throat is None:
         throat = _stated_throat(settings, context)
     elif settings.size is not None or settings.penetration is not None:
@@ -73,18 +72,32 @@ def _warn_of_toe_class(curve: object, context: Context) -> None:
         if (each.code, each.family) == (design.code, design.family)
     ]
     hint = f": {design.code} has {' or '.join(classes)} for that" if classes else ""
-    context.notes.warn(f"{curve} is not a class for the stress in a weld's throat{hint}.")
+    context.notes.warn(
+        f"{curve} is not a class for the stress in a weld's throat{hint}.",
+        "class-not-for-the-throat",
+        Rank.UNSAFE,
+    )
 
 
-def _assess(settings: ThroatSettings, context: Context) -> StressLife:
+class _ThroatSolution(StressSolution):
+    def explained(self, life: StressLife) -> StressLife:
+        life, throat = super().explained(life), self.context.site.weld.throat
+        assert throat is not None
+        steps = throat.steps if self.context.loading.has_bending else throat.steps[:-1]
+        return life.model_copy(update={"steps": [*steps, *life.steps]})
+
+
+def _solve(settings: ThroatSettings, context: Context) -> StressSolution:
     """The life of the root on one face."""
     throat = _throat(settings, context)
     _warn_of_toe_class(settings.curve, context)
-    context = replace(context, site=replace(context.site, throat=throat))
+    context = replace(
+        context, site=replace(context.site, weld=replace(context.site.weld, throat=throat))
+    )
     measure = throat_measure(throat, context.site)
-    life = assess_on_curve(measure, settings, context.on_nominal_class(settings.curve))
-    steps = throat.steps if context.loading.has_bending else throat.steps[:-1]
-    return life if context.brief else life.model_copy(update={"steps": [*steps, *life.steps]})
+    return _ThroatSolution(
+        context.on_nominal_class(settings.curve), measure, settings, settings.curve
+    )
 
 
 def _roots(contexts: list[Context]) -> list[Context]:
@@ -92,11 +105,10 @@ def _roots(contexts: list[Context]) -> list[Context]:
     roots: dict[tuple[int, float], Context] = {}
     for toe in contexts:
         site, bending = toe.site, toe.site.secondary_bending
-        is_paired = site.throat is None or site.throat.takes_whole_load
+        is_paired = site.weld.throat is None or site.weld.throat.takes_whole_load
         for face in (1, -1) if is_paired and toe.loading.source.has_bending else (site.face,):
-            name = f"root beside {site.name}" if bending else "root"
-            name += ", other face" if face != contexts[0].site.face else ""
-            root = replace(site, name=name, face=face)
+            label = f"root beside {site.place.label}" if bending else "root"
+            root = replace(site, place=Place(label, "root", face=face))
             loading = toe.loading.seen_from(face, bending)
             roots.setdefault((face, bending), replace(toe, site=root, loading=loading))
     return list(roots.values())
@@ -104,9 +116,8 @@ def _roots(contexts: list[Context]) -> list[Context]:
 
 THROAT = LifeMethod(
     label="Weld throat stress",
-    settings=ThroatSettings,
-    result=StressLife,
-    assess=_assess,
+    solve=_solve,
     chapter=stress_life_chapter,
     choose_sites=_roots,
+    reads=STRENGTHS | {"misalignment.covered", "geometry.thickness"},
 )

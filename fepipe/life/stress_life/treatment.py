@@ -23,6 +23,7 @@ from fepipe.fatigue.treatment import (
 from fepipe.joints.misalignment import NOT_GIVEN
 from fepipe.life.context import Context
 from fepipe.life.stress_life.spectrum import AppliedSpectrum, net_nominal
+from fepipe.notes import Rank
 
 NAMES: dict[Treatment, str] = {
     "grinding": "burr grinding",
@@ -58,6 +59,8 @@ class Benefit:
     steps: tuple[Step, ...]
     thickness_exponent: float = math.inf
     """The most that the treated toe takes."""
+    refusal: str = ""
+    """Why the rule does not hold at the load's stress ratio, if it does not."""
 
 
 def _class_of(design: DesignCurve) -> int:
@@ -136,7 +139,9 @@ def _iiw(
     if thickness is not None and not thinnest <= thickness <= thickest:
         context.notes.warn(
             f'IIW gives treatment = "{treatment}" for plates of {thinnest:g} to {thickest:g} mm, '
-            f"and this one has {thickness:.4g} mm: the benefit needs tests to support it."
+            f"and this one has {thickness:.4g} mm: the benefit needs tests to support it.",
+            "treatment-beyond-its-plates",
+            Rank.UNSAFE,
         )
     fat = min(factor * own, most)
     step = Step(
@@ -213,29 +218,33 @@ def _load_undoes_it(treatment: Treatment, context: Context) -> bool:
         if peak / (share * strength) > 1 + 1e-9:
             context.notes.warn(
                 f'treatment = "{treatment}" earns nothing here: the nominal stress reaches '
-                f"{peak:.4g} MPa, and beyond {share:g}·fy it relaxes the toe's compressive stress."
+                f"{peak:.4g} MPa, and beyond {share:g}·fy it relaxes the toe's compressive stress.",
+                "treatment-undone",
+                Rank.MINOR,
             )
             return True
     return False
 
 
-def _check_ratio(benefit: Benefit, applied: AppliedSpectrum, context: Context) -> None:
-    """Refuse a constant load above the rule's highest R. A spectrum only loses those cycles."""
+def _ratio_refusal(benefit: Benefit, applied: AppliedSpectrum, context: Context) -> str:
+    """Why a constant load is above the rule's highest R. A spectrum only loses those cycles."""
     resistance, cycle = benefit.resistance, applied.spectrum.largest
     highest, treatment = resistance.ratios[-1], benefit.treatment
     is_beyond = np.isinf(resistance.treated_range(cycle.ranges, cycle.means)).any()
-    if highest == math.inf or context.life_only:  # a trial load may well have another R
-        return
-    if not context.loading.is_constant:
-        (context.notes.warn if is_beyond else context.notes.assume)(
+    if highest < math.inf and not context.loading.is_constant:
+        context.notes.tell(
+            is_beyond,
             f'Each cycle gains from treatment = "{treatment}" by its own R, and nothing above '
-            f"R = {highest:g}{', where even the largest lies' if is_beyond else ''}."
+            f"R = {highest:g}{', where even the largest lies' if is_beyond else ''}.",
+            "treatment-beyond-its-ratio",
+            Rank.MINOR,
         )
-    elif is_beyond:
-        raise OutsideLimitsError(
+    elif highest < math.inf and is_beyond:
+        return (
             f"the rule for {NAMES[treatment]} holds up to a stress ratio of {highest:g}, and the "
             f"load has R = {cycle.minima[0] / cycle.maxima[0]:.3g}"
         )
+    return ""
 
 
 def _note_hfmi_tests(stress: str, context: Context) -> None:
@@ -251,13 +260,14 @@ def _note_hfmi_tests(stress: str, context: Context) -> None:
             "fall below the classes of HFMI. Unless the stresses contain it, state it in "
             '[misalignment], or take code = "IIW".',
             NOT_GIVEN,
+            Rank.UNSAFE,
         )
 
 
 def _is_at_root(design: DesignCurve, stress: str, context: Context) -> bool:
     """Whether the crack starts at the root. Without a throat to go by, the class tells."""
     site = context.site
-    return stress == "throat" or site.is_root or (design.for_root and site.throat is None)
+    return stress == "throat" or site.is_root or (design.for_root and site.weld.throat is None)
 
 
 def treatment_benefit(
@@ -272,10 +282,12 @@ def treatment_benefit(
     if _is_at_root(design, stress, context):
         notes.warn(
             f'treatment = "{treatment}" improves only the toe, so the root is assessed as welded '
-            f"on {design.name}."
+            f"on {design.name}.",
+            "root-is-untreated",
+            Rank.MINOR,
         )
         return None
-    if context.site.strip and context.site.strip.kind == "holed":
+    if context.site.weld.strip and context.site.weld.strip.kind == "holed":
         raise OutsideLimitsError("a plate with a hole has no weld toe to treat")
     if design.code not in ("IIW", "DNV") or design.for_shear:
         raise OutsideLimitsError(
@@ -288,7 +300,7 @@ def treatment_benefit(
         benefit = _hfmi(design, as_welded, applied, context)
     else:
         benefit = _iiw(treatment, design, as_welded, stress, context)
-    _check_ratio(benefit, applied, context)
+    benefit = replace(benefit, refusal=_ratio_refusal(benefit, applied, context))
     if _load_undoes_it(treatment, context):
         return None
     notes.assume(

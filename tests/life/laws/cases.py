@@ -164,7 +164,7 @@ def life(case):
     if shape not in _JOINTS:
         _JOINTS[shape] = build_joint(loaded, Notes())
     try:
-        lives = assess_joint(loaded.life_inputs(), _JOINTS[shape], notes, brief=True).life
+        lives = assess_joint(loaded.life_inputs(), _JOINTS[shape], notes).life
     except fepipe.InputError as error:
         # A surface crack may leave its range, and a load may be outside a treatment's limits.
         assume(not str(error.key).endswith((".final_depth", ".treatment")))

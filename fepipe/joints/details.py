@@ -1,0 +1,57 @@
+"""What a geometry tells of its weld: how the design codes see it, and what a scan measured."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from fepipe.stress.critical_distance import PathFactors
+
+DetailGroup: TypeAlias = Literal[
+    "shop_butt", "butt", "cruciform", "fillets_one_face", "fillets_both_faces"
+]
+"""The groups of joints by which the codes allow for misalignment."""
+
+
+@dataclass(frozen=True)
+class Detail:
+    """A kind of joint as the design codes see it. Each geometry declares its own."""
+
+    name: str
+    """Its entry under `thickness_exponent_for` in the table of design curves."""
+    group: DetailGroup | None = None
+    """None where the geometry does not tell."""
+    is_plated: bool = True
+    """False where the stresses may be those of any joint, a tubular one too."""
+    tells_of_root: bool = True
+    """False where the load is a plate's nominal stress, and a fillet's throat may be stated."""
+    may_contain_misalignment: bool = False
+    """Whether its stresses may hold a misalignment that cannot be seen."""
+    may_be_cut: bool = False
+    """Whether the same shape also describes a loaded plate that is cut, and fused to another."""
+
+
+def fillets_on(sides: int) -> DetailGroup:
+    """The group of a plate that runs on past fillet welds on one face, or on two."""
+    return "fillets_both_faces" if sides == 2 else "fillets_one_face"
+
+
+@dataclass(frozen=True)
+class Strip:
+    """An unwelded strip. It is solved in its own plane, so its section spans its width."""
+
+    kind: Literal["plain", "holed"]
+    width: float | None
+    thickness: float | None
+
+
+@dataclass(frozen=True)
+class ScannedToe:
+    """A toe of a measured seam, with its averaged stress over the usual length."""
+
+    name: str
+    """Such as "left"."""
+    section: int
+    position: float
+    factors: PathFactors
+    error: float
+    """The relative error of `factors` that the scan leaves."""
+    secondary_bending: float

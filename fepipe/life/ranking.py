@@ -1,0 +1,113 @@
+"""One life method at every site of a joint, of which the worst governs."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from fepipe.core.results import Notes, Step
+from fepipe.core.values import Table
+from fepipe.errors import under_key
+from fepipe.life.context import Context, LifeSolution
+from fepipe.life.methods import life_method
+from fepipe.life.result import DesignLife, Life
+from fepipe.life.straightening import own_strength
+from fepipe.life.verification import limit_load, verification_steps, verified
+
+_CLOSE = 1.02
+"""A screened site whose life is within this factor of the shortest may govern."""
+_MOST_CLOSE = 3
+
+
+def _length(solution: LifeSolution) -> float:
+    """Sites may differ in their cycles per repeat, and the first to fail has the fewest repeats."""
+    return math.inf if solution.cycles is None else solution.repeats or solution.cycles
+
+
+def _margin_on_stress(solution: LifeSolution) -> float:
+    return (solution.strength or math.inf) / (solution.context.loading.nominal_range or 1)
+
+
+@dataclass
+class MethodAtSites:
+    """A method's solution at each of its sites."""
+
+    method: str
+    settings: Table
+    exact: Callable[[Context], Context]
+    """Gives a site its exact cycles, where it was screened on cycles in classes."""
+    contexts: list[Context]
+    solutions: list[LifeSolution]
+    worst: int = 0
+
+    @classmethod
+    def solved(
+        cls,
+        method: str,
+        settings: Table,
+        contexts: list[Context],
+        exact: Callable[[Context], Context],
+        notes: Notes,
+    ) -> "MethodAtSites":
+        """Solve every site. Only the governing one is heard in `notes`."""
+        self = cls(method, settings, exact, life_method(method).choose_sites(contexts), [])
+        if len(self.contexts) > 1:
+            self.solutions = [self.solve(each.quiet()) for each in self.contexts]
+            self.worst = self._find_worst()
+        self.contexts[self.worst] = replace(exact(self.contexts[self.worst]), notes=notes)
+        self.solutions[self.worst : self.worst + 1] = [self.solve(self.contexts[self.worst])]
+        return self
+
+    @property
+    def governing(self) -> LifeSolution:
+        return self.solutions[self.worst]
+
+    def solve(self, context: Context) -> LifeSolution:
+        """The life of one site. An error is put under the method's key."""
+        with under_key(f"life.{self.method}"):
+            solution = life_method(self.method).solve(self.settings, context)
+            solution.span  # noqa: B018  (it may be lazy)
+        return solution
+
+    def _refine(self, site: int) -> bool:
+        """Solve a site again on its exact cycles, and say whether those are any different."""
+        screened, exact = self.contexts[site], self.exact(self.contexts[site])
+        if exact is not screened:
+            self.contexts[site], self.solutions[site] = exact, self.solve(exact.quiet())
+        return exact is not screened
+
+    def _find_worst(self) -> int:
+        lengths = [*map(_length, self.solutions)]
+        if min(lengths) == math.inf:  # nothing fails, so the weakest site gives the strength
+            with under_key(f"life.{self.method}"):
+                margins = [*map(_margin_on_stress, self.solutions)]
+            return margins.index(min(margins))
+        ranked = sorted(range(len(lengths)), key=lengths.__getitem__)[:_MOST_CLOSE]
+        close = [site for site in ranked if lengths[site] <= _CLOSE * lengths[ranked[0]]]
+        for site in close:
+            self._refine(site)
+        return min(close, key=lambda site: _length(self.solutions[site]))
+
+    def result(self, design: DesignLife | None, curve_cycles: Sequence[float] = ()) -> Life:
+        """The governing life, with its check against the design life over all the sites."""
+        context = self.contexts[self.worst]
+        with under_key(f"life.{self.method}"):
+            life = self.governing.result(curve_cycles)
+        if context.magnification and (strength := self.governing.strength):
+            strength = own_strength(self.solve, context, strength)
+            life = life.model_copy(update={"strength_2e6": strength})
+        if design is None:
+            return life
+        limit = limit_load(self.solve, self.contexts, self.worst, design)
+        if limit and self._refine(limit.index):
+            limit = limit_load(self.solve, self.contexts, self.worst, design)
+        return verified(life, limit, design, context.notes)
+
+    def explained(self, life: Life) -> Life:
+        """That life with its steps and the data of its figures."""
+        with under_key(f"life.{self.method}"):
+            life = self.governing.explained(life)
+        steps = list(life.steps)
+        if self.contexts[self.worst].magnification and (own := dict(life).get("strength_2e6")):
+            name = "Nominal stress range for 2e6 cycles, with the km of that range"
+            steps.append(Step(name=name, value=own, unit="MPa"))
+        return life.model_copy(update={"steps": [*steps, *verification_steps(life)]})

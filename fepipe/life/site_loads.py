@@ -1,0 +1,150 @@
+"""The load at each site of a joint: one for all, or each its own from `load.cases`."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+import numpy as np
+
+from fepipe.core.checking import checked
+from fepipe.core.results import Notes
+from fepipe.core.values import Table
+from fepipe.errors import InputError
+from fepipe.joints.site import Joint, Site, UnitStresses
+from fepipe.life.context import LifeInputs
+from fepipe.loads.loading import Loading, read_loading
+from fepipe.loads.schema import LoadTable
+from fepipe.notes import Rank
+
+_CLASSES_IN_ALL = 400_000
+_CLASSES = (64, 2000)
+"""The fewest and the most classes of range at one point."""
+_SHEAR = 0.15
+"""The share of the normal stress up to which IIW lets shear be left out."""
+
+
+class SiteLoads:
+    """One load, which every site sees from its own face."""
+
+    is_screened = False
+    """Whether `at` gives the cycles in classes, which only serve to rank the sites."""
+
+    def __init__(self, table: LoadTable, inputs: LifeInputs, joint: Joint, notes: Notes) -> None:
+        self.table = table
+        self.sites: Sequence[Site] = joint.sites
+        """Those that have any cycles, the most heavily loaded first."""
+        self._loading = read_loading(table, inputs.material, notes)
+
+    def at(self, site: Site) -> Loading:
+        return self._loading
+
+    def exact(self, site: Site) -> Loading:
+        """The load with its cycles as they were counted."""
+        return self.at(site)
+
+    def add_notes(self, governing: Site, notes: Notes) -> None:
+        """Say what only the governing site can tell of the load."""
+
+
+def _stresses(site: Site) -> UnitStresses:
+    assert site.unit_stresses is not None
+    return site.unit_stresses
+
+
+class UnitCaseLoads(SiteLoads):
+    """A stress history for each site, summed from its stresses in the unit load cases."""
+
+    is_screened = True
+
+    def __init__(self, table: LoadTable, inputs: LifeInputs, joint: Joint, notes: Notes) -> None:
+        from fepipe.loads.cases import read_cases
+
+        self.table, self._all = table, joint.sites
+        self._with_shear = _wants_shear(table, inputs.methods, joint)
+        self._has_lives = bool(inputs.methods)
+        self._cases = read_cases(table, notes)
+        self._classes = int(np.clip(_CLASSES_IN_ALL // len(joint.sites), *_CLASSES))
+        self._counted = cache(self._count)
+        ranked = sorted(joint.sites, key=lambda site: -self.at(site).source.totals.cubes)
+        self._cases.refuse_without_cycles(self.at(ranked[0]))
+        self.sites = [site for site in ranked if self.at(site).cycles_per_repeat]
+
+    def _count(self, stresses: UnitStresses, classes: int | None) -> Loading:
+        return self._cases.loading(stresses.normal, stresses.shear * self._with_shear, classes)
+
+    def at(self, site: Site) -> Loading:
+        return self._counted(_stresses(site), self._classes)
+
+    def exact(self, site: Site) -> Loading:
+        return self._counted(_stresses(site), None)
+
+    def add_notes(self, governing: Site, notes: Notes) -> None:
+        self._cases.note_count(self.exact(governing), notes)
+        if self._with_shear:
+            self._note_shear(_stresses(governing), notes)
+        else:
+            self._warn_of_shear(notes)
+        if len(self._all) > 1 and self._has_lives:
+            notes.assume(
+                "The toe points that may govern are assessed on their exact cycles. The others are "
+                f"counted exactly too, and then assessed on {self._classes} classes of range."
+            )
+        if self.table.design_cycles:
+            notes.assume("design_cycles is counted at the toe point with the shortest life.")
+
+    def _warn_of_shear(self, notes: Notes) -> None:
+        """Warn where the shear stress, which is not assessed, varies too much to be left out."""
+        deviation = self._cases.deviation
+        if not all(_stresses(site).shear for site in self._all):
+            notes.assume("The file gives no shear stress at the toe, so none is assessed.")
+            return
+        normal = max(deviation(_stresses(site).normal) for site in self._all)
+        shear, name = max((deviation(_stresses(site).shear), site.name) for site in self._all)
+        if shear > _SHEAR * normal > 0:
+            notes.warn(
+                "Only the stress normal to the toe is assessed, but the shear stress varies "
+                f"{shear / normal:.2g} times as much (at the {name}). To assess it too, give "
+                "shear_curve; or load.shear_phase, for a code without classes for shear.",
+                "shear-left-out",
+                Rank.UNSAFE,
+            )
+
+    def _note_shear(self, worst: UnitStresses, notes: Notes) -> None:
+        """Note how the shear was assessed, and any point that has nothing else."""
+        from fepipe.loads.shear import IN_PHASE
+
+        cases = self._cases
+        notes.assume("The shear stress is summed at each toe point too, by the same hot-spot rule.")
+        if self.table.shear_phase is None:
+            notes.assume(
+                "At the governing point, shear and direct stress have a correlation of "
+                f"{cases.correlation(worst.normal, worst.shear):.3f}. From {IN_PHASE} on they are "
+                "in phase; shear_phase overrides that."
+            )
+        limit = _SHEAR * cases.deviation(worst.normal)
+        idle = (site for site in self._all if not self.at(site).cycles_per_repeat)
+        if names := [site.name for site in idle if cases.deviation(_stresses(site).shear) > limit]:
+            notes.warn(
+                f"The {names[0]} has cycles of shear alone, and was not assessed.",
+                "shear-alone",
+                Rank.UNSAFE,
+            )
+
+
+def _wants_shear(table: LoadTable, methods: Mapping[str, Table], joint: Joint) -> bool:
+    keys = [f"life.{m}.shear_curve" for m, own in methods.items() if dict(own).get("shear_curve")]
+    keys += ["load.shear_phase"] if table.shear_phase else []
+    if keys and not all(_stresses(site).shear for site in joint.sites):
+        raise InputError("the result gives no shear stress at the toe: export it", key=keys[0])
+    return bool(keys)
+
+
+def site_loads(inputs: LifeInputs, joint: Joint, notes: Notes) -> SiteLoads | None:
+    """Read the case's `[load]`, with what the geometry's own file implies of it."""
+    table = inputs.load
+    if joint.load is not None:
+        own = table.model_dump(exclude_defaults=True) if table else {}
+        table = checked(LoadTable, {**joint.load, **own})
+    if table is None:
+        return None
+    kind = UnitCaseLoads if joint.sites[0].unit_stresses else SiteLoads
+    return kind(table, inputs, joint, notes)
