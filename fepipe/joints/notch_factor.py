@@ -22,6 +22,7 @@ from fepipe.joints.result import NotchResult
 from fepipe.joints.schema import NotchSettings
 from fepipe.joints.site import Site
 from fepipe.joints.worst_path import path_factors
+from fepipe.notes import Rank
 from fepipe.stress.critical_distance import REACH, CriticalDistanceMethod
 
 _NAME = "Fatigue notch factor Kf"
@@ -112,7 +113,9 @@ def _material_length(
     if not low <= strength <= high:
         notes.warn(
             f"{name} is estimated for {family} of {low:g} to {high:g} MPa, and the tensile "
-            f"strength is {strength:g} MPa: set material.family or material.{formula}_length."
+            f"strength is {strength:g} MPa: set material.family or material.{formula}_length.",
+            "notch-length-outside-range",
+            Rank.DOUBTFUL,
         )
     length = float((peterson_length if formula == "peterson" else neuber_length)(strength, family))
     if (formula, family) != ("peterson", "steel"):

@@ -9,6 +9,7 @@ from fepipe.arrays import FloatArray
 from fepipe.core.results import Notes
 from fepipe.errors import InputError
 from fepipe.io.results.deck import survey_deck
+from fepipe.notes import Rank
 from fepipe.stress.hot_spot import RULES, structural_stress
 from fepipe.structures.placing import PlacedSeam, place_seam
 from fepipe.structures.readout import StressReader, rule_paths
@@ -52,12 +53,16 @@ def _warn_of_deck(result: Path, notes: Notes) -> None:
         step, keyword = deck.carried_loads[0]
         notes.warn(
             f"Step {step} of the input deck keeps the *{keyword} of an earlier step, so it may "
-            f"hold more than its own load. Start each step with *{keyword},OP=NEW."
+            f"hold more than its own load. Start each step with *{keyword},OP=NEW.",
+            "step-keeps-load",
+            Rank.DOUBTFUL,
         )
     if causes := sorted(deck.keywords & _NONLINEAR):
         notes.warn(
             f"The input deck has {' and '.join(causes)}, so its stresses may not be in proportion "
-            "to the loads, as the sum of load.cases needs."
+            "to the loads, as the sum of load.cases needs.",
+            "nonlinear-steps",
+            Rank.DOUBTFUL,
         )
 
 
@@ -74,7 +79,9 @@ def read_seam_cases(
         if not size:
             notes.warn(
                 f"Step {step} is zero at every read-out point, so load.cases[{number}] adds "
-                "nothing. Check that the step has its load."
+                "nothing. Check that the step has its load.",
+                "step-without-stress",
+                Rank.UNSAFE,
             )
     states = structural_stress(RULES[settings.rule], components)
     states[np.abs(states) < _ROUND_OFF * sizes[:, None, None, None]] = 0

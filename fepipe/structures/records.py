@@ -8,6 +8,7 @@ import numpy as np
 from fepipe.arrays import FloatArray
 from fepipe.core.results import Attachments, Notes, Step, operand, weighted_sum
 from fepipe.geometry.limits import THICKEST, THINNEST
+from fepipe.notes import Rank
 from fepipe.stress.field import as_text
 from fepipe.stress.hot_spot import RULES
 from fepipe.stress.seam.meshed import MeshSeam
@@ -161,7 +162,9 @@ def _note_coarse_mesh(paths: ReadOutPaths, settings: HotSpotSettings, notes: Not
         notes.warn(
             f"The mesh is too coarse for the rule {settings.rule}{where}: the element at "
             f"{as_text(paths.points[worst, 0])} is {lengths[worst]:.3g} mm long, and the rule "
-            f"allows {allowed[worst]:.3g} mm{linear}."
+            f"allows {allowed[worst]:.3g} mm{linear}.",
+            "mesh-too-coarse",
+            Rank.UNSAFE,
         )
 
 
@@ -172,7 +175,9 @@ def _note_stress_source(
     if array.location == "integration points":
         notes.warn(
             f"'{array.name}' was extrapolated from each element's integration points. With too "
-            "few of them that misses bending: prefer the solver's own nodal values."
+            "few of them that misses bending: prefer the solver's own nodal values.",
+            "integration-point-stresses",
+            Rank.UNSAFE,
         )
     if array.location == "elements":
         text = (
@@ -182,7 +187,11 @@ def _note_stress_source(
         if placed.model == "shell":
             notes.assume(text)
         else:
-            notes.warn(f"{text} One element through a plate shows no bending: prefer nodal values.")
+            notes.warn(
+                f"{text} One element through a plate shows no bending: prefer nodal values.",
+                "element-stresses",
+                Rank.UNSAFE,
+            )
     if placed.model == "shell" and len(source.arrays) == 1:
         side = f"the {source.surface}" if source.surface else "the membrane stress, or one face,"
         advice = ""
@@ -190,10 +199,16 @@ def _note_stress_source(
             advice = " With OUTPUT=2D CalculiX writes the mid-surface: ask for OUTPUT=3D."
         notes.warn(
             f"The mesh was read as a shell, or a plate in plan, and '{array.name}' gives {side} "
-            f"alone. If the plate bends, the face at the weld may carry more.{advice}"
+            f"alone. If the plate bends, the face at the weld may carry more.{advice}",
+            "one-face-of-shell",
+            Rank.UNSAFE,
         )
         if paths.upside_down.any():
-            notes.warn("The shell's elements along the path do not all face the same way.")
+            notes.warn(
+                "The shell's elements along the path do not all face the same way.",
+                "shell-normals-differ",
+                Rank.DOUBTFUL,
+            )
     if len(source.arrays) > 1 and source.surface is None:
         notes.assume("At each toe point, the more highly stressed face of the shell was taken.")
 
@@ -209,7 +224,9 @@ def _note_shell_edge(
         notes.warn(
             "The flat mesh was read as a plane section. If it is a shell with the toe on its edge, "
             "these are the stresses of its mid-surface or of one face, and bending may be lost. "
-            "Say which it is with model."
+            "Say which it is with model.",
+            "shell-read-as-section",
+            Rank.UNSAFE,
         )
 
 
@@ -223,7 +240,11 @@ def _note_linearisation(
             "Under a sharp toe these converge slowly, so compare two meshes."
         )
         if isinstance(seam, MeshSeam) and not seam.is_as_thick(worst, thickness):
-            notes.warn(f"The stress was linearised over {thickness:g} mm, which is not the plate.")
+            notes.warn(
+                f"The stress was linearised over {thickness:g} mm, which is not the plate.",
+                "linearised-over-wrong-depth",
+                Rank.DOUBTFUL,
+            )
 
 
 def add_model_notes(
@@ -239,12 +260,13 @@ def add_model_notes(
     _note_stress_source(source, placed, paths, notes)
     _note_shell_edge(placed, worst, settings, notes)
     _note_linearisation(placed, worst, settings, notes)
-    for warning in placed.seam.warnings(worst):
-        notes.warn(warning)
+    notes.add(*placed.seam.warnings(worst))
     if not THINNEST <= settings.thickness <= THICKEST:
         notes.warn(
             f"A plate {settings.thickness:g} mm thick is implausible. If the model is not in mm, "
-            "give length_unit, and the thickness and the toe in mm."
+            "give length_unit, and the thickness and the toe in mm.",
+            "implausible-thickness",
+            Rank.DOUBTFUL,
         )
     notes.assume("The stresses are the solver's own; the error from its mesh is not estimated.")
 
@@ -256,12 +278,16 @@ def add_stress_notes(governing: GoverningStresses, settings: HotSpotSettings, no
     if max(largest, effective) > _LARGEST_PLAUSIBLE_STRESS:
         notes.warn(
             f"A stress of {max(largest, effective):.3g} MPa is implausible. If the model is in Pa "
-            "or psi, give stress_unit."
+            "or psi, give stress_unit.",
+            "implausible-stress",
+            Rank.DOUBTFUL,
         )
     if settings.assess == "hot_spot" and effective > 1.1 * largest:
         notes.warn(
             f"The effective stress of {RULES[settings.rule].code} reaches {effective:.4g} MPa, "
-            f"against {largest:.4g} MPa normal to the toe: assess = effective takes that instead."
+            f"against {largest:.4g} MPa normal to the toe: assess = effective takes that instead.",
+            "effective-stress-higher",
+            Rank.UNSAFE,
         )
     if np.isnan(governing.states).any():
         notes.assume("The file gives too little for the stress along the toe, or principal values.")

@@ -13,6 +13,7 @@ from fepipe.io.results import ResultFile
 from fepipe.io.results.deck import survey_deck
 from fepipe.io.results.model import Array, StepKind
 from fepipe.io.results.stress_arrays import StressReading, in_words, is_imaginary, stress_arrays
+from fepipe.notes import Rank
 from fepipe.stress.field import as_text, length
 from fepipe.stress.hot_spot import resolved_stress
 from fepipe.stress.seam.path import ReadOutPaths
@@ -62,7 +63,9 @@ def check_steps(result: ResultFile, array: Array, steps: Sequence[int], notes: N
         if kind == "mode":
             notes.warn(
                 f"{what} is a mode shape, whose size is arbitrary. It is the stress under a load "
-                "only when it is multiplied by that mode's response."
+                "only when it is multiplied by that mode's response.",
+                "mode-shape",
+                Rank.DOUBTFUL,
             )
 
 
@@ -72,14 +75,18 @@ def note_local_axes(path: Path, result: ResultFile, array: Array, notes: Notes) 
         if array.name in ("STRPOS", "STRNEG", "STRMID"):
             notes.warn(
                 "CalculiX writes STRPOS, STRNEG and STRMID in each shell's own axes, and they were "
-                "read as global. Ask for S with OUTPUT=3D instead."
+                "read as global. Ask for S with OUTPUT=3D instead.",
+                "local-axes",
+                Rank.DOUBTFUL,
             )
         return
     deck = survey_deck(path)
     if deck.local_steps or (deck.has_orientation and result.format == "table"):
         notes.warn(
             "The input deck beside the file defines local axes, and the stresses were read as "
-            "global. Check that they were transformed to the global axes for the export."
+            "global. Check that they were transformed to the global axes for the export.",
+            "local-axes",
+            Rank.DOUBTFUL,
         )
 
 
@@ -115,7 +122,7 @@ def check_axes(
             )
             if through > _TRACTION * largest:
                 raise InputError(text)
-            notes.warn(text + ".")
+            notes.warn(text + ".", "local-axes", Rank.DOUBTFUL)
     if model == "plane":
         out = np.cross(paths.along, paths.normals)
         shear = max(
@@ -125,7 +132,9 @@ def check_axes(
             notes.warn(
                 "The mesh was read as a plane section, but it carries shear out of its plane. If "
                 "it is a shell, these are the stresses of its mid-surface or of one face, and "
-                "bending may be lost: give model = shell, with the stresses of both faces."
+                "bending may be lost: give model = shell, with the stresses of both faces.",
+                "shell-read-as-section",
+                Rank.UNSAFE,
             )
 
 
@@ -143,12 +152,16 @@ def check_free_surface(
     if guessed and tractions.max() > max(0.01 * largest, 3 * otherwise.max()):
         notes.warn(
             "The surface would be freer of load with yz and zx swapped, so the components may be "
-            "in the order of Abaqus: if so, give components = abaqus."
+            "in the order of Abaqus: if so, give components = abaqus.",
+            "components-may-be-swapped",
+            Rank.DOUBTFUL,
         )
     elif tractions.max() > _TRACTION * largest:
         point = as_text(paths.points[tractions.argmax(), -1])
         notes.warn(
             f"The stresses put a load on the surface at {point}, which a free surface does not "
             "carry. Check the order of the components, that they are not in local axes, and that "
-            "the path is not on a plane of symmetry or a support."
+            "the path is not on a plane of symmetry or a support.",
+            "loaded-free-surface",
+            Rank.DOUBTFUL,
         )

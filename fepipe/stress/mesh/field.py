@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 
 from fepipe.arrays import BoolArray, FloatArray, IntArray
 from fepipe.errors import InputError
+from fepipe.notes import Note, Rank, warning
 from fepipe.stress.field import as_text, dot, length, unit
 from fepipe.stress.mesh.region import ElementBlock, MeshPoints, MeshRegion
 
@@ -18,8 +19,10 @@ Location: TypeAlias = Literal["nodes", "element nodes", "elements", "integration
 _BATCH = 8192
 _NO_WEIGHT = 1e-7
 _SAME_PLATE = np.cos(np.radians(30))
-_CORNERS_ONLY = (
-    "The mid-side nodes have no stresses, so those of the corners were interpolated linearly."
+_CORNERS_ONLY = warning(
+    "The mid-side nodes have no stresses, so those of the corners were interpolated linearly.",
+    "nodes-without-stress",
+    Rank.DOUBTFUL,
 )
 _NEIGHBOURS = (24, 96, 384)
 _POSITION_WEIGHT = 1e4
@@ -127,7 +130,7 @@ def _from_centres(
 
 def stress_in_elements(
     region: MeshRegion, places: MeshPoints, shell: bool, stresses: StressValues
-) -> tuple[FloatArray, list[str]]:
+) -> tuple[FloatArray, list[Note]]:
     """Return tensors (n, 3, 3) at places in a mesh, and any warning about them."""
     warnings = []
     found = np.zeros((len(places.gap), stresses.values.shape[-1]))
@@ -208,16 +211,18 @@ class NodeCloud:
 
 def stress_between_nodes(
     blends: list[NodeBlend], stresses: StressValues
-) -> tuple[FloatArray, list[str]]:
+) -> tuple[FloatArray, list[Note]]:
     """Return tensors (n, 3, 3), and a warning if they are blends of very different ones."""
     values = np.array([blend.weights @ stresses.values[blend.nodes] for blend in blends])
     spread = max(
         (blend.weights @ np.abs(stresses.values[blend.nodes] - mean)).max()
         for blend, mean in zip(blends, values, strict=True)
     )
-    warning = (
+    uneven = warning(
         "A read-out point lies between nodes whose stresses differ, so interpolating linearly may "
-        "be several per cent off. Read along a row of nodes, or use a result with elements."
+        "be several per cent off. Read along a row of nodes, or use a result with elements.",
+        "uneven-nodes",
+        Rank.DOUBTFUL,
     )
     is_uneven = spread > _MOST_BLEND_SPREAD * np.abs(values).max()
-    return stresses.tensors(values), [warning] if is_uneven else []
+    return stresses.tensors(values), [uneven] if is_uneven else []

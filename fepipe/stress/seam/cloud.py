@@ -6,6 +6,7 @@ import numpy as np
 
 from fepipe.arrays import FloatArray, IntArray
 from fepipe.errors import InputError
+from fepipe.notes import Note, Rank, warning
 from fepipe.stress.field import angle_between, as_text, dot, length, perpendicular_part, unit
 from fepipe.stress.mesh.field import NodeBlend, NodeCloud, nearest_mean, stress_between_nodes
 from fepipe.stress.seam.line import ToeLine
@@ -194,12 +195,13 @@ class CloudSeam:
         normals = np.broadcast_to(self.frames.normals[toes, None], points.shape)
         return self._paths([list(map(inside, row)) for row in points], along, normals, True)
 
-    def warnings(self, toe: int) -> list[str]:
+    def warnings(self, toe: int) -> list[Note]:
         point = self.frames.origins[toe] + self._thickness * self.frames.directions[toe]
         blend = self._cloud.blend(point, self._fine)
         origin, direction = self.frames.origins[toe], self.frames.directions[toe]
         if _normal(self._cloud, origin, blend.point, direction, self._thickness) is None:
-            return [
+            text = (
                 f"There are nodes all round {as_text(point)}: the path may have left the surface."
-            ]
+            )
+            return [warning(text, "path-inside-nodes", Rank.UNSAFE)]
         return []

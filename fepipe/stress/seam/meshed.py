@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from fepipe.arrays import FloatArray, IntArray
+from fepipe.notes import Note, Rank, warning
 from fepipe.stress.field import as_text, dot
 from fepipe.stress.hot_spot import HotSpotRule, rounding_end, rounding_search
 from fepipe.stress.mesh.field import stress_in_elements
@@ -102,31 +103,31 @@ class MeshSeam:
         anchor = self.toe_frames.anchors.places[np.array([toe])]
         return bool(has_back_face(self.boundary, anchor.point, anchor.normal, depth)[0])
 
-    def warnings(self, toe: int) -> list[str]:
+    def warnings(self, toe: int) -> list[Note]:
         """Return warnings about how the line fits the model, and about the plate at one toe."""
-        toe_frames, warnings = self.toe_frames, []
+        toe_frames, texts = self.toe_frames, {}
         gaps = toe_frames.gaps - coordinate_round_off(self.line.points)
         if (off := np.where(toe_frames.buried, 0, gaps)).max() > 0.01 * self.thickness:
-            warnings.append(
+            texts["toe-moved"] = (
                 f"The toe {as_text(self.line.points[off.argmax()])} is "
                 f"{toe_frames.gaps[off.argmax()]:.3g} mm off the surface, and was moved onto it."
             )
         if (under := np.where(toe_frames.buried, gaps, 0)).max() > 0.04 * self.thickness:
-            warnings.append(
+            texts["toe-inside-weld"] = (
                 f"The toe {as_text(self.line.points[under.argmax()])} is level with the plate but "
                 f"{under.max():.3g} mm inside the weld. That is right only for the sharp toe of a "
                 "weld that was modelled with a rounding."
             )
         if toe_frames.tilt > 5:
-            warnings.append(
+            texts["direction-turned"] = (
                 f"The direction was turned by {toe_frames.tilt:.0f}° to lie in the surface, normal "
                 "to the toe: check that it points away from the weld, and not up its flank."
             )
         depths = (self.thickness, self.thickness / 2)  # half a plate may be modelled
         on_face = not self.boundary.is_shell and not self.rule.on_edge
         if on_face and not any(self.is_as_thick(toe, depth) for depth in depths):
-            warnings.append(
+            texts["model-thickness-differs"] = (
                 f"The model is not {self.thickness:g} mm thick beside the toe "
                 f"{as_text(self.line.points[toe])}: check the thickness and the unit of length."
             )
-        return warnings
+        return [warning(text, code, Rank.DOUBTFUL) for code, text in texts.items()]

@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from fepipe.arrays import BoolArray, FloatArray, IntArray
+from fepipe.notes import Note
 from fepipe.stress.hot_spot import resolved_stress
 from fepipe.stress.mesh.field import StressValues
 
@@ -34,10 +35,10 @@ class ReadOutPaths:
     element_lengths: FloatArray
     linear: BoolArray
     """Where the stress is interpolated linearly."""
-    sample: Callable[[StressValues], tuple[FloatArray, list[str]]]
+    sample: Callable[[StressValues], tuple[FloatArray, list[Note]]]
     """The tensors at the points that were reached, in order, and any warnings."""
 
-    def tensors(self, stresses: StressValues) -> tuple[FloatArray, list[str]]:
+    def tensors(self, stresses: StressValues) -> tuple[FloatArray, list[Note]]:
         """Return the stress tensors (toes, distances, 3, 3), NaN if not reached, and warnings."""
         tensors = np.full((*self.reached.shape, 3, 3), np.nan)
         tensors[self.reached], warnings = self.sample(stresses)
@@ -76,7 +77,7 @@ class Seam(Protocol):
     def in_depth(self, toes: IntArray, distances: FloatArray) -> ReadOutPaths:
         """Return the read-out points at these depths under the toes."""
 
-    def warnings(self, toe: int) -> list[str]:
+    def warnings(self, toe: int) -> list[Note]:
         """Warnings about how the line fits the model, and about the plate at one toe."""
 
 
