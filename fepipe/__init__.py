@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from fepipe.case.analysis import run, solve
     from fepipe.case.catalogue import catalogue
     from fepipe.case.examples import init
+    from fepipe.case.field import stress_field
     from fepipe.case.reading import load_case
     from fepipe.case.schema import case_schema
     from fepipe.exporting.analysis import export
@@ -47,6 +48,7 @@ _HOMES = {
     "run": "case.analysis",
     "save": "storage",
     "solve": "case.analysis",
+    "stress_field": "case.field",
     "study": "studies.analysis",
 }
 
@@ -72,6 +74,7 @@ __all__ = [
     "run",
     "save",
     "solve",
+    "stress_field",
     "study",
 ]
 

@@ -18,7 +18,7 @@ from fepipe.exporting.bodies import Body, plane_body, solid_body
 from fepipe.exporting.result import ExportResult
 from fepipe.geometry.outline import FIXED, SUPPORT, SYMMETRY_X, Outline
 from fepipe.io.atomic import replacing
-from fepipe.joints.attachment.analysis import SolidToe
+from fepipe.joints.attachment.analysis import AttachmentToe
 from fepipe.joints.section_toe import SectionToe
 from fepipe.joints.site import Place, Site
 from fepipe.life.analysis import assess_joint
@@ -170,7 +170,7 @@ def _warn_of_mirrored_load(outline: Outline, notes: Notes) -> None:
 
 def _write_section(path: Path, site: Site, notes: Notes) -> tuple[str, dict[str, int]]:
     """Write a drawing, and return what it holds and its layers."""
-    if isinstance(site.field, SolidToe):
+    if isinstance(site.field, AttachmentToe):
         raise InputError(
             f"a solid has no one section: export its mesh, as {', '.join(_MESH_WRITERS)}"
         )
@@ -193,7 +193,7 @@ def _write_section(path: Path, site: Site, notes: Notes) -> tuple[str, dict[str,
 
 
 def _body(site: Site, notes: Notes) -> Body:
-    if isinstance(site.field, SolidToe):
+    if isinstance(site.field, AttachmentToe):
         return solid_body(site.field.solution)
     if not isinstance(site.field, SectionToe):
         raise _nothing_to_export(site)

@@ -14,6 +14,7 @@ from fepipe.fem.mesh import Mesh, determinant
 from fepipe.fem.settings import LOADS, FemSettings, Load
 from fepipe.geometry.edges import Point, Spline
 from fepipe.geometry.outline import Notch, Outline, mirrors
+from fepipe.stress.field import largest_principal
 
 SAMPLES = np.linspace(0, 1, 25)
 """Where the stress is read along each segment."""
@@ -160,7 +161,7 @@ class WholeSection:
     @property
     def largest_principal(self) -> FloatArray:
         """The largest principal stress at the points, in tension."""
-        return np.asarray(np.linalg.eigvalsh(self.stress["tension"])[:, -1])
+        return largest_principal(self.stress["tension"])
 
 
 @cache

@@ -4,33 +4,27 @@ import math
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from fepipe.arrays import FloatArray
 from fepipe.core.material import Material
 from fepipe.core.results import Notes, Step, operand, weighted_sum
 from fepipe.errors import InputError
 from fepipe.fem.settings import LOADS, FemSettings
 from fepipe.fem.solution import Solution
 from fepipe.fem.solve import solve, uniform_kt
-from fepipe.geometry.edges import Arc, Point, polyline
-from fepipe.geometry.outline import SYMMETRY_Y, Notch, Outline, unfolded
+from fepipe.geometry.edges import Arc, polyline
+from fepipe.geometry.outline import SYMMETRY_Y, Notch, Outline
 from fepipe.joints.result import MeshTrial, Reading, StressPath, StressResult
 from fepipe.joints.schema import SolverSettings
 from fepipe.joints.section_toe import SectionToe
 from fepipe.joints.site import Place, Site
+from fepipe.joints.toe_field import SolvedField
 from fepipe.notes import Rank
-from fepipe.stress.field import across_section, along_surface, graded_distances
-from fepipe.stress.hot_spot import RULES, HotSpot, hot_spot
+from fepipe.stress.field import graded_distances
+from fepipe.stress.hot_spot import RULES, HotSpot
 
 _SURFACE_PATH = 2.0
 """The length of the surface path that is reported, in plate thicknesses."""
 _MAX_READINGS = 3
 """A rule with more points than this is an integral, and its points are not listed."""
-
-
-def _in_3d(point: Point) -> FloatArray:
-    return np.array([*point, 0.0])
 
 
 def kt_steps(tension: float, bending: float, error: float) -> list[Step]:
@@ -80,10 +74,10 @@ def _hot_spot_step(load: str, spot: HotSpot, rule: str) -> Step:
     return Step(name=name, value=spot.value, equation=equation, working=working)
 
 
-def hot_spot_fields(
-    tension: HotSpot, bending: HotSpot, rule: str, steps: list[Step]
-) -> dict[str, Any]:
+def hot_spot_fields(field: SolvedField, steps: list[Step]) -> dict[str, Any]:
     """The `StressResult` fields of the hot-spot stress. Its steps are added to `steps`."""
+    rule = field.rule
+    tension, bending = (field.read_out(rule, load) for load in LOADS)
     steps += [_hot_spot_step("tension", tension, rule), _hot_spot_step("bending", bending, rule)]
     rows = zip(tension.distances, tension.weights, tension.readings, bending.readings, strict=True)
     readings = [Reading(distance=d, weight=w, tension=t, bending=b) for d, w, t, b in rows]
@@ -95,56 +89,45 @@ def hot_spot_fields(
     }
 
 
-def _stress_path(solution: Solution, notch: Notch, toe: Point | None) -> StressPath:
-    """The stress along the surface from `toe`, or into the section if there is no toe."""
-    first = notch.radius / 50 if notch.radius else notch.depth / 100
-    if toe is None:
-        start, direction, length = notch.root, notch.inward, notch.depth
+def _stress_path(field: SectionToe, name: str) -> StressPath:
+    """The stress along the surface from the toe, or else into the section."""
+    first = field.notch.radius / 50 if field.notch.radius else field.depth / 100
+    if name == "surface":
+        distances = graded_distances(_SURFACE_PATH * field.depth, first)
+        tension, bending = (field.surface_stress(distances, load).tolist() for load in LOADS)
     else:
-        start, direction, length = toe, notch.away, _SURFACE_PATH * notch.depth
-    read = across_section if toe is None else along_surface
-    distances = graded_distances(length, first)
-    tension, bending = (
-        read(solution.fields[load], _in_3d(start), _in_3d(direction), distances).tolist()
-        for load in LOADS
-    )
+        distances = graded_distances(field.depth, first)
+        tension, bending = field.opening_stress(distances).tolist()
     return StressPath(distance=distances.tolist(), tension=tension, bending=bending)
 
 
-def _plot_fields(solution: Solution, notch: Notch, notes: Notes) -> dict[str, Any]:
+def _plot_fields(field: SectionToe, notes: Notes) -> dict[str, Any]:
     """The `StressResult` fields that only the figures need: the outline and the stress paths."""
-    loops = [polyline(loop).tolist() for loop in unfolded(solution.outline).loops]
-    fields: dict[str, Any] = {"section": loops}
-    paths = {"ligament": None} if notch.toe is None else {"depth": None, "surface": notch.toe}
-    for name, toe in paths.items():
+    fields: dict[str, Any] = {"section": [polyline(loop).tolist() for loop in field.outline.loops]}
+    for name in ("depth", "surface") if field.is_toe else ("ligament",):
         try:
-            fields[name] = _stress_path(solution, notch, toe)
+            fields[name] = _stress_path(field, name)
         except InputError as error:
-            notes.assume(f"The {name} stress at {notch.name} is not listed: {error}.")
+            notes.assume(f"The {name} stress at {field.notch.name} is not listed: {error}.")
     return fields
 
 
-def _read_notch(
-    solution: Solution, notch: Notch, rule: str, notes: Notes, paths: bool = True
-) -> StressResult:
+def _read_notch(field: SectionToe, notes: Notes, paths: bool) -> StressResult:
     """Kt and the hot-spot factor at one notch, with the stress paths if `paths` is set."""
     steps: list[Step] = []
-    fields = _peak_fields(solution, notch, steps)
-    if notch.toe is not None:
+    notch = field.notch
+    fields = _peak_fields(field.solution, notch, steps)
+    if field.is_toe:
         try:
-            toe, away = _in_3d(notch.toe), _in_3d(notch.away)
-            tension, bending = (
-                hot_spot(solution.fields[load], toe, away, notch.depth, rule) for load in LOADS
-            )
-            fields |= {"toe": notch.toe} | hot_spot_fields(tension, bending, rule, steps)
+            fields |= {"toe": notch.toe} | hot_spot_fields(field, steps)
         except InputError as error:
             notes.warn(
-                f"There is no hot-spot stress at {notch.name} by the rule {rule}: {error}.",
+                f"There is no hot-spot stress at {notch.name} by the rule {field.rule}: {error}.",
                 "no-hot-spot-stress",
                 Rank.DOUBTFUL,
             )
     if paths:
-        fields |= _plot_fields(solution, notch, notes)
+        fields |= _plot_fields(field, notes)
     return StressResult(toe_radius=notch.radius, steps=steps, **fields)
 
 
@@ -210,7 +193,8 @@ def solved_sites(
         )
     sites = []
     for notch in outline.notches:
-        stress = _read_notch(solution, notch, solver.hot_spot_rule, notes, paths)
+        field = SectionToe(solution, notch, solver.hot_spot_rule)
+        stress = _read_notch(field, notes, paths)
         if solver.uniform_size is not None:
             stress = _with_uniform_mesh(stress, solution, notch, solver.uniform_size, notes)
         sites.append(
@@ -219,7 +203,7 @@ def solved_sites(
                 stress,
                 notch.depth,
                 two_faced=outline.has_edge(SYMMETRY_Y),
-                field=SectionToe(solution, notch, solver.hot_spot_rule),
+                field=field,
                 flank_angle=_flank_angle(outline, notch),
             )
         )

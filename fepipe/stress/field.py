@@ -59,6 +59,11 @@ def normal_stress(tensors: FloatArray, directions: FloatArray) -> FloatArray:
     return np.asarray(np.einsum("...i,...ij,...j->...", directions, tensors, directions))
 
 
+def largest_principal(tensors: FloatArray) -> FloatArray:
+    """Return σ₁ of stress tensors (..., 3, 3)."""
+    return np.asarray(np.linalg.eigvalsh(tensors)[..., -1])
+
+
 def graded_distances(length: float, first: float, count: int = 48) -> FloatArray:
     """Return distances from 0 to `length`, in steps that grow from about `first` at the notch."""
     near = np.geomspace(min(first, length / count), length, count)

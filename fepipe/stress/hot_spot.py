@@ -11,13 +11,13 @@ from fepipe.errors import InputError, suggestion
 from fepipe.stress.field import StressField
 
 DEFAULT_RULE = "0.5t-1.5t"
-_LINEARISATION = "linearisation"
+LINEARISATION = "linearisation"
 _OTHER_NAMES = {
     "0.4t-1.0t": "iiw-linear",
     "0.4t-1t": "iiw-linear",
     "0.4t-0.9t-1.4t": "iiw-quadratic",
     "1mm": "1mm-depth",
-    "linearization": _LINEARISATION,
+    "linearization": LINEARISATION,
 }
 _NEGLIGIBLE = 1e-4
 """A component that is not known may have this weight in one that is wanted."""
@@ -94,7 +94,7 @@ RULES = {
     "1mm-depth": HotSpotRule(
         "Xiao and Yamada, 1 mm under the toe", (1.0,), (1.0,), 1.0, "mm", "depth"
     ),
-    _LINEARISATION: _linearisation(),
+    LINEARISATION: _linearisation(),
 }
 
 

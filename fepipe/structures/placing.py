@@ -14,6 +14,7 @@ from fepipe.io.results import ResultFile
 from fepipe.io.results.deck import deck_node_sets
 from fepipe.io.results.model import rows_of
 from fepipe.io.results.stress_arrays import loaded
+from fepipe.notes import Rank
 from fepipe.stress.field import as_text, length, unit
 from fepipe.stress.hot_spot import RULES
 from fepipe.stress.mesh.field import NodeCloud
@@ -111,16 +112,8 @@ def _requested_line(
         return toe_line(points, settings.spacing)
 
 
-def _cloud_seam(
-    source: StressSource,
-    points: FloatArray,
-    line: ToeLine,
-    directions: FloatArray,
-    thickness: float,
-    first_distance: float,
-    notes: Notes,
-) -> CloudSeam:
-    """Return the seam among the nodes that have stresses, for a result without elements."""
+def node_cloud(source: StressSource, points: FloatArray, notes: Notes) -> NodeCloud:
+    """Return the nodes that have stresses, for a result without elements."""
     if source.arrays[0].location != "nodes":
         raise InputError("has its stresses in elements, but no plane, shell or solid elements")
     known = np.ones(len(points), dtype=bool)
@@ -132,14 +125,15 @@ def _cloud_seam(
     if not known.all():
         notes.warn(
             f"{(~known).sum():,} of the {len(known):,} nodes have no stress, as mid-side nodes "
-            "often have none. The others, the corners, were used."
+            "often have none. The others, the corners, were used.",
+            "nodes-without-stress",
+            Rank.DOUBTFUL,
         )
     notes.assume(
         "The file has no elements. Stresses were interpolated linearly between the nodes round "
         "each point, and a hole or a gap between nodes cannot be seen."
     )
-    cloud = NodeCloud(points, np.flatnonzero(known))
-    return CloudSeam(cloud, line, directions, thickness, first_distance)
+    return NodeCloud(points, np.flatnonzero(known))
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +147,9 @@ class PlacedSeam:
     """How far along the surface it may be read, mm."""
 
 
-def _blocks(result: ResultFile, points: FloatArray, notes: Notes) -> dict[int, list[ElementBlock]]:
+def element_blocks(
+    result: ResultFile, points: FloatArray, notes: Notes
+) -> dict[int, list[ElementBlock]]:
     """Return the result's elements as blocks of one type, by their dimension."""
     blocks: dict[int, list[ElementBlock]] = {1: [], 2: [], 3: []}
     unknown = []
@@ -165,11 +161,15 @@ def _blocks(result: ResultFile, points: FloatArray, notes: Notes) -> dict[int, l
     if unknown and not (blocks[2] or blocks[3]):
         raise InputError(f"its elements ({unknown[0]}) are not of a linear or quadratic type")
     if unknown:
-        notes.warn(f"Elements of a type that is not read were left out: {', '.join(unknown[:5])}.")
+        notes.warn(
+            f"Elements of a type that is not read were left out: {', '.join(unknown[:5])}.",
+            "elements-left-out",
+            Rank.DOUBTFUL,
+        )
     return blocks
 
 
-def _is_flat(points: FloatArray) -> bool:
+def is_flat(points: FloatArray) -> bool:
     offsets = points - points.mean(axis=0)
     normal = np.linalg.eigh(offsets.T @ offsets)[1][:, 0]
     return bool(np.abs(offsets @ normal).max() <= 2 * coordinate_round_off(points))
@@ -196,7 +196,7 @@ def _flat_model(
     return "shell" if line.tangents is not None or (in_plan and inside) else "plane"
 
 
-def _elements(
+def chosen_elements(
     blocks: dict[int, list[ElementBlock]],
     source: StressSource,
     asked: ModelKind | None,
@@ -234,18 +234,20 @@ def place_seam(source: StressSource, settings: HotSpotSettings, notes: Notes) ->
     directions = first_directions(line, start, np.array(settings.direction))
     distances = rule.distances_in(thickness) if rule.path == "surface" else [thickness / 2]
     anchor, reach = min(distances[0], thickness / 2), max(distances[-1] * 4 / 3, 2 * thickness)
-    blocks = _blocks(result, points, notes)
+    blocks = element_blocks(result, points, notes)
     if not (blocks[2] or blocks[3]):
-        seam = _cloud_seam(source, points, line, directions, thickness, distances[0], notes)
+        seam = CloudSeam(
+            node_cloud(source, points, notes), line, directions, thickness, distances[0]
+        )
         return PlacedSeam("nodes", line, seam, reach)
-    chosen = _elements(blocks, source, settings.model, notes)
+    chosen = chosen_elements(blocks, source, settings.model, notes)
     region = MeshRegion(points, blocks_near(points, chosen, line.points, 1.05 * reach))
     if not region.blocks:
         far = f"more than {reach:g} mm outside the model"
         raise InputError(f"{line.name(0)} is not on the surface: it is {far}. {_extent(points)}")
     model: ModelKind = settings.model or ("solid" if chosen is blocks[3] else "shell")
     is_known = settings.model or result.has_shells or len(source.arrays) > 1
-    if model == "shell" and not is_known and _is_flat(points):
+    if model == "shell" and not is_known and is_flat(points):
         model = _flat_model(region, line, unit(directions[0]), thickness)
     if model == "shell" and rule.path == "depth":
         raise InputError(

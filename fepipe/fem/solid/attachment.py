@@ -11,13 +11,13 @@ from fepipe.fem.solid.attachment_mesh import AttachmentMesh, mesh_attachment
 from fepipe.fem.solid.field import (
     SectionView,
     SolidField,
-    largest_principal,
     nodal_stress,
     surface_stress,
 )
 from fepipe.fem.solid.mesh import SolidMesh
 from fepipe.fem.solid.static import SolidLoad, solve_solid, surface_forces
 from fepipe.geometry.attachment import Attachment
+from fepipe.stress.field import largest_principal
 
 
 @dataclass(frozen=True, eq=False)

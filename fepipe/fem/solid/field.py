@@ -19,11 +19,6 @@ def _hooke(slopes: FloatArray, lame: float, shear: float) -> FloatArray:
     return np.asarray(lame * volume * np.eye(3) + shear * (slopes + slopes.swapaxes(-1, -2)))
 
 
-def largest_principal(tensors: FloatArray) -> FloatArray:
-    """Return σ₁ of stress tensors (..., 3, 3)."""
-    return np.asarray(np.linalg.eigvalsh(tensors)[..., -1])
-
-
 def _nodal_sums(cells: IntArray, tensors: FloatArray, count: int) -> FloatArray:
     """Return the sums at each node of tensors (cells, nodes, 3, 3), and of 1, as (count, 10)."""
     columns = [*tensors.reshape(-1, 9).T, None]

@@ -127,7 +127,7 @@ class BoundarySurface:
 
     def __init__(self, region: MeshRegion, is_shell: bool) -> None:
         self.region, self.is_shell = region, is_shell
-        self._facets = list(_shell(region) if is_shell else _boundary(region))
+        self.facets = list(_shell(region) if is_shell else _boundary(region))
 
     def _normals(self, facets: _Facets, chosen: IntArray, local: FloatArray) -> FloatArray:
         """Return unit normals at reference points of facets: outward, or to the top of a shell."""
@@ -151,7 +151,7 @@ class BoundarySurface:
     def candidates(self, targets: FloatArray, radius: float) -> tuple[IntArray, MeshPoints]:
         """The nearest point of every facet within `radius` of a target, and which target it is."""
         which, parts = [np.zeros(0, dtype=int)], []
-        for facets in self._facets:
+        for facets in self.facets:
             asked, chosen = facets.index.pairs(targets, radius)
             nodes = self.region.points[facets.nodes[chosen]]
             local = nearest_in(facets.shape, nodes, targets[asked])
