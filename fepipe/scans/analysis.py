@@ -20,6 +20,7 @@ from fepipe.geometry.scan.points import Side
 from fepipe.geometry.scan.section import slope_in_file
 from fepipe.io.tables import csv_bytes
 from fepipe.joints.schema import NotchSettings, SolverSettings
+from fepipe.notes import Rank
 from fepipe.scans.notes import add_scan_notes, misalignment_steps
 from fepipe.scans.reading import ScannedFace, read_face
 from fepipe.scans.result import (
@@ -92,7 +93,9 @@ def _jobs(faces: Sequence[ScannedFace], notes: Notes) -> list[SectionPoints]:
         if abs(wanted[-1] - found[-1]) > 0.1 * wanted[-1] + 1:
             notes.warn(
                 f"The front's scan covers {wanted[-1]:.4g} mm of seam and the back's "
-                f"{found[-1]:.4g} mm: they are paired from their starts."
+                f"{found[-1]:.4g} mm: they are paired from their starts.",
+                "faces-differ-in-length",
+                Rank.DOUBTFUL,
             )
     return [
         SectionPoints(number, cuts[0].position, tuple(cut.points for cut in cuts))

@@ -23,7 +23,7 @@ from fepipe.geometry.scan.quality import (
 )
 from fepipe.geometry.scan.section import FEWEST_POINTS, LevelledSection, level_section
 from fepipe.io.scans import Scan, Spacings, read_scan
-from fepipe.notes import without_numbers
+from fepipe.notes import Rank, without_numbers
 from fepipe.scans.face_notes import note_cuts, note_file, note_metal_side, note_shape
 from fepipe.scans.schema import ScanSettings
 
@@ -102,7 +102,8 @@ def _check_width(width: float, thickness: float, has_unit: bool, name: str, note
     if not 1 / LARGEST <= width / thickness <= LARGEST:
         raise InputError(f"{sizes}, which cannot be: check the thickness and the scan's unit")
     if not _TYPICAL_WIDTHS[0] <= width / thickness <= _TYPICAL_WIDTHS[1]:
-        notes.warn(f"In {name} {sizes}: check the thickness and the scan's unit.")
+        text = f"In {name} {sizes}: check the thickness and the scan's unit."
+        notes.warn(text, "weld-width-unusual", Rank.DOUBTFUL)
 
 
 def _pilots(cuts: ScanCuts, geometry: ScanSettings) -> dict[float, LevelledSection]:

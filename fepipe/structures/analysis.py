@@ -16,6 +16,7 @@ from fepipe.io.results import ResultFile, read_result
 from fepipe.io.results.deck import deck_node_sets
 from fepipe.io.results.model import Array
 from fepipe.io.results.stress_arrays import default_array, loaded, stress_arrays
+from fepipe.notes import Rank
 from fepipe.stress.hot_spot import DEFAULT_RULE, RULES
 from fepipe.structures.placing import PlacedSeam, place_seam
 from fepipe.structures.readout import (
@@ -143,7 +144,7 @@ def _default_array(result: ResultFile, notes: Notes) -> Array | None:
     try:
         return default_array(result.arrays)
     except InputError as error:
-        notes.warn(f"The file {error}.")
+        notes.warn(f"The file {error}.", "no-default-stress-array", Rank.MINOR)
         return None
 
 
@@ -152,7 +153,8 @@ def _deck_sets(path: Path, notes: Notes) -> dict[str, IntArray]:
     try:
         return deck_node_sets(path)
     except InputError as error:
-        notes.warn(f"The node sets of the input deck are not listed: {error}.")
+        text = f"The node sets of the input deck are not listed: {error}."
+        notes.warn(text, "deck-not-read", Rank.MINOR)
         return {}
 
 

@@ -18,6 +18,7 @@ from fepipe.io.results.stress_arrays import (
     without_side,
 )
 from fepipe.io.units import unit_factor
+from fepipe.notes import Rank
 from fepipe.structures.schema import HotSpotSettings
 from fepipe.structures.validity import check_steps, note_local_axes, step_kind
 
@@ -59,9 +60,8 @@ def _arrays(
     else:
         array = default_array(result.arrays)
         if not is_named_stress(array):
-            notes.warn(
-                f"No array is named as a stress. The tensor '{array.name}' was taken as one."
-            )
+            text = f"No array is named as a stress. The tensor '{array.name}' was taken as one."
+            notes.warn(text, "tensor-taken-as-stress", Rank.UNSAFE)
         elif len(stress_arrays(result.arrays)) > (2 if other_side(result.arrays, array) else 1):
             notes.assume(f"Of the file's stress arrays, '{array.name}' was read.")
     if settings.bottom_array is not None:
@@ -106,7 +106,8 @@ def _unit(
     unit = given or stated or target
     factor = unit_factor(unit, target)
     if given and stated and abs(unit_factor(stated, target) / factor - 1) > 1e-9:
-        notes.warn(f"The file states its {what} in {stated}. They were read in {given}, as asked.")
+        text = f"The file states its {what} in {stated}. They were read in {given}, as asked."
+        notes.warn(text, f"unit-of-{what}-overridden", Rank.DOUBTFUL)
     reason = "as it states" if stated else "as it states no unit and none was given"
     multiplier = "" if factor == 1 else f" (× {factor:.6g} to {target})"
     return factor, f"{what} are in {unit}{multiplier}, {'as asked' if given else reason}"

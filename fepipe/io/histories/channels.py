@@ -17,7 +17,7 @@ from fepipe.io.tables.columns import header_named
 from fepipe.io.tables.headers import name_key
 from fepipe.io.tables.vocabulary import is_harmless, words_of
 from fepipe.io.units import DURATIONS, unit_factor
-from fepipe.notes import Note
+from fepipe.notes import Note, Rank, warning
 
 TIME = Column("time", vocabulary.TIME, required=False)
 _TIME_IF_RISING = re.compile(r"t|s|ms|.*(time|zeit).*")
@@ -169,16 +169,15 @@ def _clock_notes(recording: Recording, clock: Header) -> list[Note]:
     """What had to be assumed about the column of times."""
     name = describe(clock)
     if clock.kind == "time" and recording.minutes_first.get(clock.index, False) is None:
-        return [
-            Note(f"{name} is read as hours and minutes: if it is not, head it [mm:ss]", "warning")
-        ]
+        text = f"{name} is read as hours and minutes: if it is not, head it [mm:ss]"
+        return [warning(text, "time-read-as-hours", Rank.UNSAFE)]
     if _seconds_in(clock):
         return []
     is_plain = TIME.fits(clock) or _PLAIN_TIME.fullmatch(_spaced(clock)) or len(clock.label) < 3
     if is_plain and not clock.unit:
         return [Note(f"{name} is taken as the time, in seconds")]
     cause = "states no known unit, and is taken as the time in seconds: end it with one, as [ms]"
-    return [Note(f"{name} {cause}", "warning")]
+    return [warning(f"{name} {cause}", "time-unit-unknown", Rank.DOUBTFUL)]
 
 
 def _clock(
@@ -197,11 +196,17 @@ def _clock(
         Note(
             f"{describe(h)} is taken as numbering, or time in no known unit",
             "warning" if unit_of(h) or TIME.fits(h) else "assumption",
+            "time-column-not-used",
+            Rank.MINOR,
         )
         for h in own
     ]
     notes += [
-        Note(f"the timestamps in {describe(h)} are in no known form, and are not used", "warning")
+        warning(
+            f"the timestamps in {describe(h)} are in no known form, and are not used",
+            "timestamps-not-used",
+            Rank.MINOR,
+        )
         for h in recording.headers
         if h.kind == "text" and (TIME.fits(h) or _TIME_WORDS.search(_spaced(h)))
     ]

@@ -1,11 +1,13 @@
 """The duration of a history from its column of times, and what is odd about those."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from fepipe.arrays import FloatArray, IntArray
 from fepipe.io.histories.gaps import OVERLOAD
+from fepipe.notes import Note, Rank, warning
 
 _SKIP = 1.5
 """In an evenly sampled record, a step of more than this many intervals has lost samples."""
@@ -99,21 +101,21 @@ class Clock:
             return samples * time / max(steps, self._steps + 1 - steps)
         return samples * (self._recorded - time) / (self._last_tick - steps)
 
-    def warnings(self) -> list[str]:
-        said = []
+    def warnings(self) -> Iterator[Note]:
         if self.skips:
             places = "1 place" if self.skips == 1 else f"{self.skips} places"
-            said.append(
-                f"the time skips ahead in {places}, first at"
-                f" {self.first_skip}; the samples on both sides are joined, and the time between"
-                " them is not counted"
+            text = (
+                f"the time skips ahead in {places}, first at {self.first_skip}; the samples on both"
+                " sides are joined, and the time between them is not counted"
             )
+            yield warning(text, "time-skips-ahead", Rank.DOUBTFUL)
         if self.first_fall:
-            said.append(
+            text = (
                 f"the time runs backward at {self.first_fall}; the samples are counted in the order"
                 " of the file, and its duration is not known"
             )
+            yield warning(text, "time-runs-backward", Rank.DOUBTFUL)
         elif self.is_coarse and (not self._first_tick or self._first_tick[0] == self._last_tick):
             known = "only a guess" if self._first_tick else "not known"
-            said.append(f"the times repeat and are too coarse for it, so its duration is {known}")
-        return said
+            text = f"the times repeat and are too coarse for it, so its duration is {known}"
+            yield warning(text, "time-too-coarse", Rank.DOUBTFUL)

@@ -13,9 +13,8 @@ from fepipe.io.histories.samples import Samples, checked_samples
 from fepipe.io.histories.table import clock_forms, column_of
 from fepipe.io.in_memory import MemoryTable
 from fepipe.io.tables import Column, Header
-from fepipe.io.tables.account import heading_doubts
+from fepipe.io.tables.account import heading_doubts, in_file
 from fepipe.io.tables.memory import open_memory_table, refuse_file_options
-from fepipe.notes import Note
 
 
 def _recording(table: MemoryTable) -> Recording:
@@ -45,7 +44,7 @@ def _recording(table: MemoryTable) -> Recording:
 
     def read(wanted: Sequence[Header]) -> Iterator[Stretch]:
         said = tuple(
-            Note(f"{table.name}: {doubt}.", "warning")
+            in_file(table.name, doubt)
             for header in wanted
             for doubt in heading_doubts(header, column_of(header))
         )

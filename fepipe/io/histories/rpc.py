@@ -17,7 +17,7 @@ from fepipe.io.histories.arrays import MOST_CHANNELS, read_items
 from fepipe.io.histories.recording import STRETCH, Recording, Stretch
 from fepipe.io.tables import Header
 from fepipe.io.text import open_bytes
-from fepipe.notes import Note
+from fepipe.notes import Rank, warning
 
 _BLOCK, _RECORD, _KEY = 512, 128, 32
 _MOST_BLOCKS, _MOST_IN_GROUP = 2**14, 2**24
@@ -133,11 +133,11 @@ def rpc_recording(path: Path) -> Recording:
     if padding := 0 if "SAMPLES" in records else _padding(last, frame):
         length -= padding
         text = f"its last {padding} samples are zero in every channel, and are left out as padding"
-        said = (Note(f"{path.name}: {text}.", "warning"),)
+        said = (warning(f"{path.name}: {text}.", "padding-left-out", Rank.DOUBTFUL),)
     elif padding := 0 if "SAMPLES" in records else _held(last, frame):
         length -= padding
         text = f"its last {padding} samples repeat the one before, and are left out as padding"
-        said = (Note(f"{path.name}: {text}.", "warning"),)
+        said = (warning(f"{path.name}: {text}.", "padding-left-out", Rank.DOUBTFUL),)
 
     def read(wanted: Sequence[Header]) -> Iterator[Stretch]:
         step = group * max(1, min(STRETCH, _MOST_IN_GROUP // channels) // group)

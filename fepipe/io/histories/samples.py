@@ -28,10 +28,10 @@ from fepipe.io.histories.rpc import is_rpc, rpc_recording
 from fepipe.io.histories.table import table_recording
 from fepipe.io.histories.tdms import is_tdms, tdms_recording
 from fepipe.io.tables import Header
-from fepipe.io.tables.account import READING, title_clause
+from fepipe.io.tables.account import READING, in_file, title_clause
 from fepipe.io.tables.memory import refuse_file_options
 from fepipe.io.text import first_bytes, open_bytes
-from fepipe.notes import Note
+from fepipe.notes import Note, Rank, warning
 
 _BINARY_FORMATS: dict[
     Callable[[bytes], bool], Callable[[Path], AbstractContextManager[Recording]]
@@ -155,22 +155,24 @@ class _FirstPass:
         is_borne_out = step and (not self.chosen.clock or self.clock.agrees_with(step))
         return step if is_borne_out and self.chosen.seconds == 1 else None
 
-    def warnings(self) -> list[str]:
-        said = [] if self._steady_interval() else self.clock.warnings()
+    def warnings(self) -> Iterator[Note]:
+        if not self._steady_interval():
+            yield from self.clock.warnings()
         if self.gaps:
             samples = "sample" if self.gaps == 1 else "samples"
-            said.append(
+            text = (
                 f"{self.gaps} missing {samples} bridged, the first at"
                 f" {self.first_gap} ({self.first_mark}); cycles inside the gaps are not counted"
             )
+            yield warning(text, "gaps-bridged", Rank.UNSAFE)
         if self.stray:
-            said.append(self.stray)
+            yield warning(self.stray, "stray-sample", Rank.DOUBTFUL)
         if self.first_blank:
-            said.append(
+            text = (
                 f"lines without a number were passed over, first at {self.first_blank}; if they"
                 " stand for lost samples, those gaps are bridged"
             )
-        return said
+            yield warning(text, "blank-lines-passed-over", Rank.DOUBTFUL)
 
     def timing(self, count: int) -> tuple[float | None, str]:
         """The duration of `count` samples in seconds, and a clause on where that is from."""
@@ -213,8 +215,7 @@ def checked_samples(recording: Recording, choice: ChannelChoice) -> Samples:
     duration, timing = first_pass.timing(count)
     name = Path(recording.name).name
     notes = [text if isinstance(text, Note) else Note(text) for text in first_pass.assumptions]
-    notes += [Note(f"{name}: {clause}.", clause.severity) for clause in chosen.notes]
-    notes += [Note(f"{name}: {clause}.", "warning") for clause in first_pass.warnings()]
+    notes += [in_file(name, clause) for clause in (*chosen.notes, *first_pass.warnings())]
     return Samples(
         chosen.channels,
         spool.__iter__

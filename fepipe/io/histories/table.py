@@ -16,10 +16,11 @@ from fepipe.io.histories.channels import TIME, describe, unit_of
 from fepipe.io.histories.recording import Recording, Stretch, as_channel
 from fepipe.io.table_format import TableFormat
 from fepipe.io.tables import Column, Header, TableData, TableFile, open_table
+from fepipe.io.tables.account import in_file
 from fepipe.io.tables.headers import is_unit, name_key
 from fepipe.io.tables.titles import load_units, mentions
 from fepipe.io.text import MEGABYTE, TextBlock, open_bytes, text_blocks
-from fepipe.notes import Note
+from fepipe.notes import Note, Rank, warning
 
 _LOAD = Column("stress", ("strain", "force", "load", "value"), required=False)
 """Only helps to find the row of headings."""
@@ -82,7 +83,11 @@ def _lines(table: TableFile) -> tuple[int, IntArray]:
     return block.first_line + block.text.count("\n") - 1, np.array(rows, int)
 
 
-def _without_count(table: TableFile, last_line: int) -> tuple[TableFile, list[str]]:
+def _on_count(text: str) -> Note:
+    return warning(text, "first-value-may-be-count", Rank.DOUBTFUL)
+
+
+def _without_count(table: TableFile, last_line: int) -> tuple[TableFile, list[Note]]:
     """A table without a first row that gives the number of samples after it."""
     row, first = table.layout.first_line, table.layout.first_number
     if not -3 <= last_line - row - first < 100:
@@ -97,14 +102,14 @@ def _without_count(table: TableFile, last_line: int) -> tuple[TableFile, list[st
         said = (
             f"the first value, {first:g}, is about the number of rows, but is counted as a sample"
         )
-        return table, [said] if first.is_integer() else []
+        return table, [_on_count(said)] if first.is_integer() else []
     if first != count or (are_whole and count < _FEW_SAMPLES):
         return table, []
     said = f"the first value, {count} in row {row}, is the number of samples after it"
     if count < _FEW_SAMPLES or (are_whole and first <= highest + (len(table.headers) > 1)):
-        return table, [f"{said}, but is counted as a sample: delete it if it is none"]
+        return table, [_on_count(f"{said}, but is counted as a sample: delete it if it is none")]
     layout = replace(table.layout, first_line=row + 1)
-    return replace(table, layout=layout), [f"{said}, and is left out"]
+    return replace(table, layout=layout), [_on_count(f"{said}, and is left out")]
 
 
 def _is_time(header: Header) -> bool:
@@ -120,18 +125,21 @@ def _titled(table: TableFile, header: Header) -> Header:
     return table.titled(header, *(["s"] if _is_time(header) else load_units(header)))
 
 
-def _doubts(table: TableFile, channel: Header) -> Iterator[str]:
+def _doubts(table: TableFile, channel: Header) -> Iterator[Note]:
     """A clause on each thing above the rows that may change the meaning of a channel."""
     logger = table.layout.logger
     if logger and (word := logger.summaries.get(channel.index)):
-        yield (
+        yield warning(
             f"{describe(channel)} is stored as '{word:.20}', which sums up the samples between its"
-            " rows: the cycles among those are lost"
+            " rows: the cycles among those are lost",
+            "samples-summed-up",
+            Rank.UNSAFE,
         )
     if not unit_of(channel) and not _is_time(channel):
         found = (m for unit in load_units(channel) for m in mentions(table.preamble, channel, unit))
         if unit := next((m.unit for m in found if m.unit not in ("MPa", "N/mm^2", "N/mm2")), ""):
-            yield f"a title mentions {unit}, but {describe(channel)} states no unit"
+            text = f"a title mentions {unit}, but {describe(channel)} states no unit"
+            yield warning(text, "unit-only-in-title", Rank.DOUBTFUL)
 
 
 def _ends_inside_a_row(path: Path) -> bool:
@@ -178,7 +186,7 @@ class _Rows:
             done, self.count = rows[-1], self.count + len(rows)
             yield Stretch(columns, rows, data.assumptions)
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[Note]:
         """Clauses on the file, once all of it is read."""
         for header in (header for header in self.wanted if header.kind == "number"):
             yield from _doubts(self.table, header)
@@ -186,12 +194,15 @@ class _Rows:
             odd = [word for word in rows if name_key(word).strip("0") not in _ALL_IS_WELL]
             if odd and (len(rows) > 1 or not re.fullmatch(r"(?i)[\d.,]+|true|false", odd[0])):
                 words = ", ".join(f"'{w:.40}' in row {rows[w]}" for w in odd[:_MOST_STATES])
-                yield f"{describe(header)} says {words}; those samples are counted like any other"
+                text = f"{describe(header)} says {words}; those samples are counted like any other"
+                yield warning(text, "logger-status", Rank.DOUBTFUL)
         if logger := self.table.layout.logger:
             if self.count < logger.length:
-                yield f"it is cut short: its header states {logger.length} rows, not {self.count}"
+                text = f"it is cut short: its header states {logger.length} rows, not {self.count}"
+                yield warning(text, "history-cut-short", Rank.UNSAFE)
             elif _ends_inside_a_row(self.table.path):
-                yield "it may be cut short: its last row has no line end, and may lack digits"
+                text = "it may be cut short: its last row has no line end, and may lack digits"
+                yield warning(text, "last-line-unfinished", Rank.DOUBTFUL)
 
 
 def _without_tail(stretches: Iterable[Stretch]) -> Iterator[Stretch]:
@@ -210,7 +221,7 @@ def _without_tail(stretches: Iterable[Stretch]) -> Iterator[Stretch]:
 
 def _read(table: TableFile, wanted: Sequence[Header]) -> Iterator[Stretch]:
     """The samples of the wanted columns. The last stretch has the warnings."""
-    said, empty, logger = list[str](), np.empty(0, int), table.layout.logger
+    said, empty, logger = list[Note](), np.empty(0, int), table.layout.logger
     if len(table.headers) == 1 and (table.layout.first_number > 0 or _has_quotes(table.path)):
         last_line, empty = _lines(table)
         table, said = _without_count(table, last_line)
@@ -225,7 +236,7 @@ def _read(table: TableFile, wanted: Sequence[Header]) -> Iterator[Stretch]:
         yield held or stretch
         held = stretch
     if held is not None:
-        notes = (Note(f"{table.path.name}: {c}.", "warning") for c in (*said, *rows.warnings()))
+        notes = (in_file(table.path.name, clause) for clause in (*said, *rows.warnings()))
         yield replace(held, assumptions=(*held.assumptions, *notes))
 
 

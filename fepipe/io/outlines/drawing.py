@@ -18,7 +18,7 @@ from fepipe.errors import InputError, suggestion
 from fepipe.geometry.drawn.corners import circular
 from fepipe.geometry.edges import Edge, Line, Point
 from fepipe.io.outlines.curves import ellipse_edges, spline_edges
-from fepipe.notes import Note
+from fepipe.notes import Note, Rank, warning
 
 _MOST_ENTITIES = 20_000
 _DEEPEST = 20
@@ -250,13 +250,16 @@ def _drawing(path: Path, layers: Collection[str]) -> Drawing:
     summary = f"{len(chosen)} lines and curves on the layers {used}" + "".join(
         f", without {count} {reason}" for reason, count in left_out.items()
     )
-    texts = [f"In {path.name}, {cannot} if they are part of the section."] if unread else []
+    warnings = []
+    if unread:
+        text = f"In {path.name}, {cannot} if they are part of the section."
+        warnings.append(warning(text, "drawing-entities-not-read", Rank.UNSAFE))
     if dropped:
-        texts.append(
+        text = (
             f"{path.name} has faulty entities of the type {', '.join(sorted(set(dropped)))}, which "
             "were left out. Check that the section has all its holes."
         )
-    warnings = [Note(text, "warning") for text in texts]
+        warnings.append(warning(text, "drawing-entities-faulty", Rank.UNSAFE))
     return Drawing(edges, _stated_unit(path, document), summary, warnings)
 
 

@@ -26,7 +26,7 @@ from fepipe.io.results.model import (
     within_limit,
 )
 from fepipe.io.results.vtk_cells import PIXEL, POLYGON, VOXEL, vtk_cells
-from fepipe.notes import Note
+from fepipe.notes import Rank, warning
 from fepipe.stress.mesh.field import Location
 
 _TYPES = {
@@ -55,8 +55,10 @@ _AXES = ("X_COORDINATES", "Y_COORDINATES", "Z_COORDINATES")
 _SPACE = re.compile(rb"\s*")
 _WORD = re.compile(rb"\S+")
 _PIECE = 2**22
-_UNFINISHED = Note(
-    "The file's last line has no end, so its last number may be cut short.", "warning"
+_UNFINISHED = warning(
+    "The file's last line has no end, so its last number may be cut short.",
+    "last-line-unfinished",
+    Rank.DOUBTFUL,
 )
 
 

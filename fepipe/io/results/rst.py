@@ -29,7 +29,7 @@ from fepipe.io.results.model import (
     within_limit,
 )
 from fepipe.io.results.vtk_cells import vtk_cells
-from fepipe.notes import Note
+from fepipe.notes import Rank, warning
 
 _COMPONENTS = ("SX", "SY", "SZ", "SXY", "SYZ", "SXZ")
 _UNITS = {
@@ -154,7 +154,7 @@ def _arrays(stresses: _Stresses, cells: list[CellBlock], sets: int, unit: str) -
         yield Array(f"S {name}", "element nodes", 6, loaders, _COMPONENTS, unit)
 
 
-def _cells(found: Mapping[str, NDArray[Any]]) -> tuple[list[CellBlock], list[str]]:
+def _cells(found: Mapping[str, NDArray[Any]]) -> tuple[list[CellBlock], list[Note]]:
     """The elements whose stresses are read, and warnings about what the file leaves out."""
     is_read = np.zeros(len(found["types"]), dtype=bool)
     for kind in found["kinds"]:
@@ -166,12 +166,15 @@ def _cells(found: Mapping[str, NDArray[Any]]) -> tuple[list[CellBlock], list[str
             others |= set(found["names"][block.rows[~is_read[block.rows]]].tolist())
     warnings = []
     if unread := ", ".join(map(str, sorted(others - set(_WITHOUT_STRESS)))):
-        warnings.append(f"Ansys elements of the types {unread} are not read, and were left out.")
+        text = f"Ansys elements of the types {unread} are not read, and were left out."
+        warnings.append(warning(text, "elements-not-read", Rank.UNSAFE))
     if found["sectors"] > 1:
-        warnings.append("The model is one sector of a cyclic one, whose sets are not expanded.")
+        text = "The model is one sector of a cyclic one, whose sets are not expanded."
+        warnings.append(warning(text, "cyclic-sector", Rank.UNSAFE))
     elif found["is_part"]:
-        warnings.append("The file is one part of a distributed solution: give the combined file.")
-    return cells, [Note(text, "warning") for text in warnings]
+        text = "The file is one part of a distributed solution: give the combined file."
+        warnings.append(warning(text, "part-of-distributed-result", Rank.UNSAFE))
+    return cells, warnings
 
 
 def read_rst(path: Path) -> ResultFile:

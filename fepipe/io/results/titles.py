@@ -8,7 +8,7 @@ from fepipe.io.results.model import StepKind
 from fepipe.io.tables import Header, TableFile
 from fepipe.io.tables.titles import other_unit, with_title_unit
 from fepipe.io.tables.vocabulary import is_harmless
-from fepipe.notes import Note
+from fepipe.notes import Rank, warning
 
 _KINDS: dict[StepKind, str] = {
     "local": r"(?:local|element|rotated|material|cylindrical|solution|layer) "
@@ -56,7 +56,8 @@ def unit_notes(table: TableFile, header: Header, unit: str, target: str) -> Iter
     if unit:
         return
     if words := [word for word in header.remarks if not is_harmless(word, header.label)]:
-        yield Note(f"'{words[0]:.40}' in the heading {name} is not understood.", "warning")
+        text = f"'{words[0]:.40}' in the heading {name} is not understood."
+        yield warning(text, "heading-not-understood", Rank.DOUBTFUL)
     if other := other_unit(list(_titles(table)), header, target):
         text = f"A title mentions {other}, but {name} states no unit. If it applies, give {key}."
-        yield Note(text, "warning")
+        yield warning(text, "unit-only-in-title", Rank.DOUBTFUL)

@@ -29,7 +29,7 @@ from fepipe.io.results.model import (
     stored_numbers,
     within_limit,
 )
-from fepipe.notes import Note
+from fepipe.notes import Rank, warning
 from fepipe.stress.mesh.field import Location
 
 _FAMILIES = {
@@ -53,9 +53,10 @@ _MIXED = {
 _LOCATIONS: dict[str, Location] = {"node": "nodes", "cell": "elements"}
 _UPPER_TRIANGLE = "xx,xy,xz,yy,yz,zz"
 _MOST_LINKS = 10
-_CHECKPOINT = Note(
+_CHECKPOINT = warning(
     "Functions that FEniCS wrote with write_checkpoint are not read: write them with write.",
-    "warning",
+    "checkpoint-not-read",
+    Rank.DOUBTFUL,
 )
 
 

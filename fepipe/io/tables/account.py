@@ -9,7 +9,7 @@ from fepipe.io.tables.headers import Header, name_key
 from fepipe.io.tables.titles import count_word, other_unit
 from fepipe.io.tables.values import MatchedColumn
 from fepipe.io.tables.vocabulary import is_harmless, says_runout
-from fepipe.notes import Note
+from fepipe.notes import Note, Rank, warning
 
 READING = "reading"
 """The code of the one line that says how a file was read."""
@@ -77,32 +77,43 @@ def _unknown_words(header: Header, column: Column) -> list[str]:
     ]
 
 
-def heading_doubts(header: Header, column: Column) -> Iterator[str]:
+def heading_doubts(header: Header, column: Column) -> Iterator[Note]:
     """A clause on the words of a heading that may change its numbers, and did not."""
     if words := _unknown_words(header, column):
         quoted = " and ".join(f"'{word:.40}'" for word in words)
-        yield f"{quoted} in the heading '{header.text:.60}' is not understood, and changed nothing"
+        text = f"{quoted} in the heading '{header.text:.60}' is not understood, and changed nothing"
+        yield warning(text, "heading-not-understood", Rank.DOUBTFUL)
 
 
 def doubts(
     source: MatchedColumn, as_written: Header, preamble: Sequence[str], closing: Sequence[str]
-) -> Iterator[str]:
+) -> Iterator[Note]:
     """A clause on each word in or around a column that may change its numbers, and did not."""
     header, column = source.header, source.column
     yield from heading_doubts(header, column)
     for place, lines in (("a title", preamble), ("a closing line", closing)):
         stated = as_written.unit or source.holds_dates
         if column.target and not stated and (unit := other_unit(lines, header, column.target)):
-            yield (
+            yield warning(
                 f"{place} mentions {unit}, but '{header.text:.60}' states no unit and was read in"
-                f" {header.unit or column.target}; put its unit in its heading"
+                f" {header.unit or column.target}; put its unit in its heading",
+                "unit-only-in-title",
+                Rank.DOUBTFUL,
             )
         is_bare = column.counts_cycles and header.multiplier == 1 and header.is_plain
         if is_bare and (word := count_word(lines)):
-            yield (
+            yield warning(
                 f"{place} mentions '{word}', but '{header.text:.60}' was read as plain cycles; if"
-                " it applies, put it in the heading"
+                " it applies, put it in the heading",
+                "multiplier-only-in-title",
+                Rank.DOUBTFUL,
             )
+
+
+def in_file(name: str, clause: Note) -> Note:
+    """The clause as a sentence on this file, with its severity, code and rank."""
+    code = clause.code if clause.severity == "warning" else None
+    return Note(f"{name}: {clause}.", clause.severity, code, clause.rank)
 
 
 def closing_note(name: str, closing: Closing, sources: Sequence[MatchedColumn]) -> Note:
@@ -112,5 +123,6 @@ def closing_note(name: str, closing: Closing, sources: Sequence[MatchedColumn]) 
     verb = "were" if more else "was"
     text = f"{name}: the closing row {closing.row}, '{closing.lines[0]:.80}',{more} {verb} left out"
     if matters and any(source.column.counts_cycles for source in sources):
-        return Note(f"{text}; '{matters[0]:.80}' marks no test as a run-out.", "warning", "closing")
+        text += f"; '{matters[0]:.80}' marks no test as a run-out."
+        return warning(text, "runouts-in-closing-row", Rank.DOUBTFUL)
     return Note(f"{text}.", code="closing")

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fepipe.errors import InputError, located
-from fepipe.io.tables.account import closing_note, doubts, reading_line
+from fepipe.io.tables.account import closing_note, doubts, in_file, reading_line
 from fepipe.io.tables.blocks import ambiguous_rows, block_data, whole_rows
 from fepipe.io.tables.closing import Closing, without_closing
 from fepipe.io.tables.columns import (
@@ -24,7 +24,7 @@ from fepipe.io.tables.loggers import joined_segments
 from fepipe.io.tables.titles import strange_words, with_label_unit, with_title_unit
 from fepipe.io.tables.values import MatchedColumn, TableData, joined
 from fepipe.io.text import TextBlock, text_blocks
-from fepipe.notes import Note
+from fepipe.notes import Note, Rank, warning
 
 _MOST_ROWS = 20_000_000
 """The most that are read whole. `TableFile.chunks` has no limit."""
@@ -128,7 +128,9 @@ class TableFile:
                 name = self.path.name
                 # A row of totals that is read as data spoils the result.
                 noted = tuple(
-                    Note(f"{name}: {text}.", "warning" if kind == "summary" else "assumption", kind)
+                    warning(f"{name}: {text}.", "summary-row-read", Rank.DOUBTFUL)
+                    if kind == "summary"
+                    else Note(f"{name}: {text}.", code=kind)
                     for kind, text in row_notes.items()
                 )
                 noted += (closing_note(name, closing, sources),) if closing else ()
@@ -189,7 +191,8 @@ class TableFile:
         foot = closing.lines if closing else ()
         stated = [s.holds_dates or self.headers[s.header.index].unit for s in numeric]
         if numeric and (words := strange_words((*self.preamble, *foot), all(stated))):
-            yield Note(f"{name}: '{words:.80}' is not understood, and changed nothing.", "warning")
+            text = f"{name}: '{words:.80}' is not understood, and changed nothing."
+            yield warning(text, "title-not-understood", Rank.DOUBTFUL)
         said = [f"read from the sheet '{self.sheet}'"] if self.sheet is not None else []
         if block.guessed_encoding:
             said.append(f"it is not Unicode, and was read as {block.guessed_encoding}")
@@ -199,8 +202,9 @@ class TableFile:
                 said.append(f"'{header.text}' has thousands separators, as in {grouped}")
             if negative := source.notation.negative_example:
                 said.append(f"in '{header.text}', a number such as {negative} is negative")
-            for doubt in (*doubts(source, header, self.preamble, foot), *self._per_cent(header)):
-                yield Note(f"{name}: {doubt}.", "warning")
+            yield from (in_file(name, each) for each in doubts(source, header, self.preamble, foot))
+            for doubt in self._per_cent(header):
+                yield warning(f"{name}: {doubt}.", "per-cent-in-doubt", Rank.DOUBTFUL)
         yield from (Note(f"{name}: {text}.") for text in said)
 
     def _per_cent(self, header: Header) -> Iterator[str]:
