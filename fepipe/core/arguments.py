@@ -16,13 +16,14 @@ from types import GenericAlias, NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from fepipe.arrays import FloatArray
 from fepipe.core.descriptions import declare_keys
 from fepipe.errors import InputError
-from fepipe.io.in_memory import is_array
+from fepipe.io.in_memory import MemoryTable, TableSource, is_array
 
 _STARTS_WITH_NUMBER = re.compile(r"\s*[-+]?\.?\d")
 _WORDS: dict[Any, str] = {
@@ -41,8 +42,13 @@ _CLASS_WORDS = {
     "Result": "a result of fepipe (load_result reads a saved one)",
     "Case": "what load_case returned",
     "DataFrameLike": "a DataFrame",
+    "MeshLike": "a meshio.Mesh",
 }
-_GIVEN_AS: dict[Any, Any] = {float: float | str, Path: str | PathLike[str]}
+_GIVEN_AS: dict[Any, Any] = {
+    float: float | str,
+    Path: str | PathLike[str],
+    MemoryTable: TableSource | ArrayLike,
+}
 """What an argument may be, by the type that its key holds once it is checked."""
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -184,12 +190,13 @@ def _argument(name: str, field: FieldInfo) -> inspect.Parameter:
 
 
 def with_keys(table: type[BaseModel]) -> Callable[[Function], Function]:
-    """Give a function, as `**keys`, an argument for each key of `table` that it does not name."""
+    """Give a function, as `**keys`, an argument for each key of `table` but `kind` and `file`."""
 
     def decorate(function: Function) -> Function:
         fields = table.model_fields
-        names = dict.fromkeys([*inspect.get_annotations(table), *fields])
-        declare_keys(function, [_argument(name, fields[name]) for name in names if name != "kind"])
+        in_order = dict.fromkeys([*inspect.get_annotations(table), *fields])
+        names = [name for name in in_order if name not in ("kind", "file")]
+        declare_keys(function, [_argument(name, fields[name]) for name in names])
         return function
 
     return decorate

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterable
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -46,7 +47,9 @@ def _cycles(result: Any) -> Row:
 
 def _toes(scan: Any) -> list[Row]:
     return [
-        {"section": section.number, "position": section.position} | _row(toe)
+        {"section": section.number, "position": section.position}
+        | _row(toe)
+        | {key: value for key, value in _row(section).items() if key != "number"}
         for section in scan.sections
         for toe in section.toes
     ]
@@ -63,13 +66,13 @@ def _sites(result: Any) -> list[Row]:
     ]
 
 
-def _study_runs(study: Any) -> io.BytesIO:
-    if "study.csv" not in study.attachments:
+def _file(name: str, result: Any) -> io.BytesIO:
+    if name not in result.attachments:
         raise InputError(
-            "the runs are in study.csv, which was not beside this result: load the folder that "
-            "the study was saved to"
+            f"the table is in {name}, which was not beside this result: load the folder that it "
+            "was saved to"
         )
-    content = study.attachments["study.csv"]()
+    content = result.attachments[name]()
     return io.BytesIO(content if isinstance(content, bytes) else b"".join(content))
 
 
@@ -90,6 +93,32 @@ def _rates(fit: Any) -> list[Row]:
     ]
 
 
+def _strain_tests(fit: Any) -> list[Row]:
+    more = {"half_life_cycle", "softening", "ended_by"}
+    specimens = {specimen.name: specimen.model_dump(include=more) for specimen in fit.specimens}
+    return [_row(t) | specimens.get(t.name, {}) for series in fit.series for t in series.tests]
+
+
+def _second_headings(result: Any) -> dict[str, str]:
+    """Return the headings in the result's CSV file of the columns that have another name here.
+
+    Cycles get none: with both "range" and "range [MPa]", they could not be read as a spectrum.
+    """
+    match result.command:
+        case "profile":
+            return {
+                "toe_radius_low": "toe_radius_interval_lower",
+                "toe_radius_high": "toe_radius_interval_upper",
+            }
+        case "hotspot":
+            return {axis: f"toe_{axis}" for axis in "xyz"}
+        case "fit strain":
+            return {"specimen": "name"}
+        case "fit paris":
+            return {f"{result.against} [N/mm^1.5]": "intensity_range", "da/dN [mm/cycle]": "rate"}
+    return {}
+
+
 _TABLES: dict[str, dict[str, Callable[[Any], Iterable[Any]]]] = {
     "run": {"lives": _lives, "sites": _sites},
     "kt": {"bead": lambda result: [_row(result)]},
@@ -98,9 +127,9 @@ _TABLES: dict[str, dict[str, Callable[[Any], Iterable[Any]]]] = {
     "hotspot": {"points": lambda result: [_row(point) for point in result.points or [result]]},
     "inspect": {"arrays": _rows("arrays")},
     "rainflow": {"cycles": _cycles},
-    "study": {"runs": _study_runs},
+    "study": {"runs": partial(_file, "study.csv")},
     "fit sn": {"tests": _rows("tests"), "curves": _rows("curves")},
-    "fit strain": {"tests": lambda fit: [_row(t) for series in fit.series for t in series.tests]},
+    "fit strain": {"tests": _strain_tests},
     "fit paris": {"rates": _rates, "specimens": _rows("specimens")},
     "list": {"curves": _curves, "materials": _rows("materials")},
 }
@@ -108,9 +137,11 @@ _TABLES: dict[str, dict[str, Callable[[Any], Iterable[Any]]]] = {
 
 
 def data_frame(result: Any, table: str | None) -> Any:
-    """Return the named table of a result, or its main one."""
-    tables = _TABLES.get(result.command)
-    if tables is None:
+    """Return the named table or CSV file of a result, or its main table."""
+    files = [name for name in (*result.attachments, *result.files) if name.endswith(".csv")]
+    own = _TABLES.get(result.command, {})
+    tables = own | {name: partial(_file, name) for name in files}
+    if not tables:
         raise InputError(f"a result of '{result.command}' holds no table")
     if table is not None and not (isinstance(table, str) and table in tables):
         raise InputError(
@@ -121,10 +152,12 @@ def data_frame(result: Any, table: str | None) -> Any:
     except ImportError:
         raise FepipeError("to_dataframe needs pandas: install it with pip install pandas") from None
     content = next(
-        filter(None, (tables[name](result) for name in ([table] if table else tables))), []
+        filter(None, (tables[name](result) for name in ([table] if table else own or tables))), []
     )
     if isinstance(content, io.BytesIO):
         return pandas.read_csv(content, low_memory=False)
     frame = pandas.DataFrame(content)
+    again = {new: frame[old] for new, old in _second_headings(result).items() if old in frame}
+    frame = frame.assign(**again)
     # A column of None alone is a missing number, as it is beside other numbers.
     return frame.astype({name: float for name in frame if frame[name].isna().all()})

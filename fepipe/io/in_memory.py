@@ -77,7 +77,8 @@ def has_headings(values: object) -> bool:
     return isinstance(values, Mapping | DataFrameLike) or hasattr(values, "to_frame")
 
 
-def _array(values: Any) -> NDArray[Any]:
+def as_array(values: Any) -> NDArray[Any]:
+    """Return the values as a plain array, with NaN for those that are masked."""
     if hasattr(type(values), "units"):
         raise InputError("carries its own unit: give plain numbers, and state their unit")
     if getattr(getattr(values, "dtype", None), "tz", None) is not None:
@@ -91,7 +92,7 @@ def _array(values: Any) -> NDArray[Any]:
 
 
 def _column(values: Any) -> NDArray[Any]:
-    array = _array(values)
+    array = as_array(values)
     if array.ndim != 1:
         raise InputError("must be a list or an array with one value for each row")
     if array.dtype.kind in "iufMm":
@@ -132,7 +133,7 @@ def _headed_columns(values: Any) -> list[tuple[Any, Any]]:
         if hasattr(frame, "items"):  # which, unlike indexing, copes with a repeated heading
             return [*frame.items(), *_index_columns(frame)]
         return [(heading, frame[heading]) for heading in frame.columns]
-    array = _array(values)
+    array = as_array(values)
     if array.dtype.names:
         return [(heading, array[heading]) for heading in array.dtype.names]
     if array.ndim not in (1, 2):
@@ -172,3 +173,10 @@ def memory_table(values: Any, name: str) -> MemoryTable:
         tuple(arrays),
         is_series=getattr(values, "ndim", 0) == 1 and has_headings(values),
     )
+
+
+def table_or_none(value: Any, name: str) -> MemoryTable | None:
+    """Return a checked copy of what is an array or a table, or None for anything else."""
+    if isinstance(value, MemoryTable):
+        return value
+    return memory_table(value, name) if has_headings(value) or is_array(value) else None

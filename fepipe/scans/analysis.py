@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fepipe.batch.jobs import Failed
 from fepipe.batch.runner import Batch, Progress
@@ -18,6 +19,7 @@ from fepipe.core.results import Notes, Step
 from fepipe.errors import FepipeError, InputError
 from fepipe.geometry.scan.points import Side
 from fepipe.geometry.scan.section import slope_in_file
+from fepipe.io.in_memory import TableSource
 from fepipe.io.tables import csv_bytes
 from fepipe.joints.schema import NotchSettings, SolverSettings
 from fepipe.notes import Rank
@@ -230,7 +232,7 @@ def analyse_scan(
 
 @with_keys(ScanSettings)
 def profile(
-    file: str | PathLike[str],
+    file: TableSource | ArrayLike,
     *,
     critical_distance: float | str | None = None,
     tolerance: float | str = TOLERANCE,
@@ -242,8 +244,10 @@ def profile(
 ) -> ProfileResult:
     """Measure every toe of a trace or a cloud, and solve the real contour of each section.
 
-    The arguments up to `ends` are the keys of a `[geometry]` of kind "profile": mm, or text with
-    a unit. Sections are saved in `progress_file` as they finish, and a stopped run resumes there.
+    The scan is a file, an array of n × 2 or n × 3 coordinates, or a DataFrame with a file's
+    headings. The arguments up to `ends` are the keys of a `[geometry]` of kind "profile": mm, or
+    text with a unit. Sections are saved in `progress_file` as they finish, and a stopped run
+    resumes there.
     """
     geometry = checked(ScanSettings, {"file": file, **keys})
     solver = checked(SolverSettings, {"tolerance": tolerance})

@@ -22,6 +22,7 @@ from fepipe.geometry.scan.quality import (
     why_unusable,
 )
 from fepipe.geometry.scan.section import FEWEST_POINTS, LevelledSection, level_section
+from fepipe.io.in_memory import MemoryTable
 from fepipe.io.scans import Scan, Spacings, read_scan
 from fepipe.notes import Rank, without_numbers
 from fepipe.scans.face_notes import note_cuts, note_file, note_metal_side, note_shape
@@ -162,7 +163,7 @@ def _face(scan: Scan, cuts: ScanCuts, geometry: ScanSettings) -> ScannedFace:
     return ScannedFace(cuts, len(scan.points), *typical, pilot, alike)
 
 
-def read_face(path: Path, geometry: ScanSettings, notes: Notes) -> ScannedFace:
+def read_face(path: Path | MemoryTable, geometry: ScanSettings, notes: Notes) -> ScannedFace:
     """Return one face's scan, read, checked and cut into sections."""
     spacings = Spacings(geometry.point_spacing, geometry.profile_spacing)
     scan = read_scan(

@@ -7,8 +7,9 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
+from fepipe.core.sources import FileOrScan
 from fepipe.core.table_format import TableFormatKeys
-from fepipe.core.values import InputFile, Length, LengthUnit
+from fepipe.core.values import Length, LengthUnit
 from fepipe.joints.schema import Sides
 
 _AT_COMMAS = BeforeValidator(lambda value: value.split(",") if isinstance(value, str) else value)
@@ -18,7 +19,7 @@ class ScanSettings(TableFormatKeys):
     """A butt or fillet weld as a stylus trace or a point cloud."""
 
     kind: Literal["profile"] = "profile"
-    file: InputFile
+    file: FileOrScan
     """The scan: a table of x and z or of x, y and z, a height map, or a PCD, PLY or STL file."""
     thickness: Length
     """Of the loaded plate, mm.
@@ -26,7 +27,7 @@ class ScanSettings(TableFormatKeys):
     sides: Sides = 1
     """1 leaves the back flat; 2 mirrors the scanned face onto it.
     --sides N  1 for a flat back, 2 to mirror the scanned face."""
-    back: InputFile | None = None
+    back: FileOrScan | None = None
     """A scan of the other face of a butt weld, with left, right and the seam's start the same.
     --back SCAN  The other face of a butt weld."""
     unit: LengthUnit | None = None

@@ -14,6 +14,7 @@ from fepipe.core.results import Notes
 from fepipe.errors import InputError, located
 from fepipe.io.results import ResultFile, read_result
 from fepipe.io.results.deck import deck_node_sets
+from fepipe.io.results.memory import MemoryMesh, MeshLike, memory_mesh
 from fepipe.io.results.model import Array
 from fepipe.io.results.stress_arrays import default_array, loaded, stress_arrays
 from fepipe.notes import Rank
@@ -120,7 +121,7 @@ def read_seam(source: StressSource, settings: HotSpotSettings, notes: Notes) -> 
 
 @with_keys(HotSpotSettings)
 def hotspot(
-    file: str | PathLike[str],
+    file: str | PathLike[str] | MeshLike,
     toe: Vector | None = None,
     direction: Vector | None = None,
     thickness: float | str | None = None,
@@ -129,13 +130,14 @@ def hotspot(
 ) -> HotSpotResult:
     """The structural stress at one toe, or along a seam and at its worst point.
 
+    `file` is another solver's result, or a `meshio.Mesh` whose `point_sets` serve as node sets.
     It needs `direction`, `thickness`, and a `toe` or a toe line. Each argument means what the key
     of the same name does in a geometry of kind "result". Lengths are in mm, whatever the file's.
     """
     keys |= {"file": file, "toe": toe, "direction": direction, "thickness": thickness, "rule": rule}
     given = {name: value for name, value in keys.items() if value is not None}
     settings, notes = checked(HotSpotSettings, given), Notes()
-    with located(file):
+    with located(file if isinstance(file, str | PathLike) else settings.file):
         return read_seam(open_source(settings, notes), settings, notes)
 
 
@@ -148,7 +150,7 @@ def _default_array(result: ResultFile, notes: Notes) -> Array | None:
         return None
 
 
-def _deck_sets(path: Path, notes: Notes) -> dict[str, IntArray]:
+def _deck_sets(path: Path | MemoryMesh, notes: Notes) -> dict[str, IntArray]:
     """Return the node sets of the input deck beside the result, or none with a warning."""
     try:
         return deck_node_sets(path)
@@ -189,10 +191,11 @@ def _load_steps(result: ResultFile, default: Array | None) -> Iterator[LoadStep]
         yield LoadStep(number=number, label=label, kind=kind)
 
 
-def inspect(file: str | PathLike[str]) -> InspectResult:
+def inspect(file: str | PathLike[str] | MeshLike) -> InspectResult:
     """List the elements, load steps, arrays and node sets of another solver's result."""
-    path, notes = Path(file), Notes()
-    with located(file):
+    path = Path(file) if isinstance(file, str | PathLike) else memory_mesh(file)
+    notes = Notes()
+    with located(file if isinstance(file, str) else path):
         result = read_result(path)
         default = _default_array(result, notes)
         stresses = stress_arrays(result.arrays)

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from fepipe.core.sources import FileOrMesh
 from fepipe.core.values import Coordinate, InputFile, Length, Number, Table, converts_to
 from fepipe.errors import InputError
 from fepipe.joints.schema import RuleName
@@ -55,7 +56,7 @@ StepNumbers: TypeAlias = Annotated[
 class HotSpotSettings(Table):
     """Where and how to read a hot-spot stress from another solver's result."""
 
-    file: InputFile
+    file: FileOrMesh
     """The result: VTU, VTK, PVD, XDMF, MED, Exodus, gmsh, CalculiX .frd, Ansys .rst, or a table of
     nodes."""
     thickness: Length

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fepipe.core.results import Notes
-from fepipe.errors import InputError
+from fepipe.errors import InputError, suggestion
 from fepipe.io.results import ResultFile, read_result
+from fepipe.io.results.memory import MemoryMesh
 from fepipe.io.results.model import Array
 from fepipe.io.results.stress_arrays import (
     OWN_ARRAYS,
@@ -125,9 +126,18 @@ def _what_is_read(result: ResultFile, arrays: Sequence[Array], steps: Sequence[i
     return f"{form}: {names}{components} at the {arrays[0].location}, in {when}"
 
 
+def _check_point_set(result: ResultFile, name: str | None) -> None:
+    """Refuse a node set that a mesh lacks, as it has no input deck that could hold it."""
+    if name is not None and name.casefold() not in map(str.casefold, result.node_sets):
+        hint = suggestion(name, result.node_sets) if result.node_sets else "it has no point_sets"
+        raise InputError(f"node set '{name:.60}': there is no such set; {hint}")
+
+
 def open_source(settings: HotSpotSettings, notes: Notes, cases: Sequence[int] = ()) -> StressSource:
     """Read the result file, and return the stresses that the settings or load cases select."""
     result = read_result(settings.file)
+    if isinstance(settings.file, MemoryMesh):
+        _check_point_set(result, settings.node_set)
     notes.add(*result.assumptions)
     arrays, surface = _arrays(result, settings, notes)
     steps, *_ = [_steps(result, array, settings, cases) for array in arrays]

@@ -10,6 +10,7 @@ import numpy as np
 
 from fepipe.arrays import IntArray
 from fepipe.errors import InputError, located
+from fepipe.io.results.memory import MemoryMesh
 from fepipe.io.results.model import MOST_NODES, within_limit
 from fepipe.io.text import text_blocks
 
@@ -61,8 +62,10 @@ def _deck(result: Path) -> Path:
     return max((result.with_suffix(ending) for ending in (".inp", ".INP")), key=Path.is_file)
 
 
-def deck_node_sets(result: Path) -> dict[str, IntArray]:
+def deck_node_sets(result: Path | MemoryMesh) -> dict[str, IntArray]:
     """Node numbers by set, from the .inp file that has the result's name, if there is one."""
+    if isinstance(result, MemoryMesh):
+        return {}
     deck = _deck(result)
     sets: dict[str, list[IntArray]] = {}
     if deck.is_file():
@@ -116,11 +119,11 @@ def _keywords(deck: Path) -> Iterator[tuple[str, dict[str, str], list[str]]]:
     yield last
 
 
-def survey_deck(result: Path) -> DeckSurvey:
+def survey_deck(result: Path | MemoryMesh) -> DeckSurvey:
     """Look through the .inp file that has the result's name, if there is one."""
     survey, step, is_local = DeckSurvey(), 0, False
     loaded_since: dict[str, int] = {}
-    for keyword, options, lines in _keywords(_deck(result)):
+    for keyword, options, lines in _keywords(_deck(result)) if isinstance(result, Path) else ():
         survey.keywords.add(keyword)
         if keyword == "STEP":
             step += 1

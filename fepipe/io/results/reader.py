@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fepipe.errors import InputError
+from fepipe.io.results.memory import MemoryMesh
 from fepipe.io.results.model import (
     MOST_NODES,
     Array,
@@ -101,10 +102,11 @@ def _with_named_steps(result: ResultFile) -> ResultFile:
     return replace(result, arrays=list(arrays.values()), steps=labels)
 
 
-def _with_what_names_say(result: ResultFile, path: Path) -> ResultFile:
-    """The result with the units in its arrays' names, and as a mode shape if it is so named."""
+def _interpreted(result: ResultFile, stem: str = "") -> ResultFile:
+    """The result without ghosts, and with the steps, units and mode shape that its names state."""
+    result = _with_named_steps(_without_ghosts(result))
     arrays = [replace(each, unit=each.unit or named_unit(each.name)) for each in result.arrays]
-    kinds: dict[int, StepKind] = {1: "mode"} if _MODE_FILE.search(path.stem) else {}
+    kinds: dict[int, StepKind] = {1: "mode"} if _MODE_FILE.search(stem) else {}
     is_single = len(result.steps) == 1
     return replace(
         result, arrays=arrays, step_kinds={**(kinds if is_single else {}), **result.step_kinds}
@@ -129,16 +131,20 @@ def _merged(result: ResultFile) -> list[CellBlock]:
     ]
 
 
-def read_result(path: Path) -> ResultFile:
-    """The checked mesh and the arrays of a result file in any known format.
-
-    Its messages leave the path out: call it, and its arrays' loaders, inside `located(path)`.
-    """
+def _read_file(path: Path) -> ResultFile:
     name = _format_of(path)
     module, function = _FORMATS[name][0].split(".")
     read = getattr(import_module(f"fepipe.io.results.{module}"), function)
     with decoding(name):
-        result = _with_what_names_say(_with_named_steps(_without_ghosts(read(path))), path)
+        return _interpreted(read(path), path.stem)
+
+
+def read_result(source: Path | MemoryMesh) -> ResultFile:
+    """The checked mesh and the arrays of a result file in any known format, or of a mesh.
+
+    Its messages leave the path out: call it, and its arrays' loaders, inside `located(source)`.
+    """
+    result = _read_file(source) if isinstance(source, Path) else _interpreted(source.as_result())
     if not within_limit(len(result.points), MOST_NODES, "nodes"):
         raise InputError("holds no nodes")
     if not max(-result.points.min(), result.points.max()) < 1e15:

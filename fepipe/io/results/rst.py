@@ -29,7 +29,7 @@ from fepipe.io.results.model import (
     within_limit,
 )
 from fepipe.io.results.vtk_cells import vtk_cells
-from fepipe.notes import Rank, warning
+from fepipe.notes import Note, Rank, warning
 
 _COMPONENTS = ("SX", "SY", "SZ", "SXY", "SYZ", "SXZ")
 _UNITS = {

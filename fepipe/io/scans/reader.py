@@ -9,6 +9,7 @@ import numpy as np
 
 from fepipe.arrays import FloatArray, IntArray
 from fepipe.errors import InputError, located
+from fepipe.io.in_memory import MemoryTable
 from fepipe.io.scans.clouds import MOST_BYTES, is_pcd, is_ply, is_stl, read_pcd, read_ply, read_stl
 from fepipe.io.scans.height_map import Spacings
 from fepipe.io.scans.lost import lost_points
@@ -66,7 +67,7 @@ def _read_own_format(path: Path) -> tuple[FloatArray, IntArray | None] | None:
 
 
 def read_scan(
-    path: Path,
+    path: Path | MemoryTable,
     unit: str | None = None,
     height_unit: str | None = None,
     columns: Sequence[str | int] | None = None,
@@ -78,7 +79,7 @@ def read_scan(
     `unit` is for coordinates whose unit the file leaves out, and `height_unit` for the last one.
     """
     with located(path):
-        own = _read_own_format(path)
+        own = _read_own_format(path) if isinstance(path, Path) else None
         if own is not None and (columns is not None or table_format != DETECTED):
             raise InputError("is not a table, so columns, sheet, encoding and decimal do not apply")
         if own is not None:

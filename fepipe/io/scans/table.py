@@ -8,11 +8,13 @@ import numpy as np
 
 from fepipe.arrays import FloatArray
 from fepipe.errors import InputError, located
+from fepipe.io.in_memory import MemoryTable
 from fepipe.io.scans.clouds import MOST_POINTS
 from fepipe.io.scans.height_map import HeightMap, Spacings, read_height_map
 from fepipe.io.table_format import TableFormat
 from fepipe.io.tables import Column, Header, TableFile, open_table
 from fepipe.io.tables.columns import scale
+from fepipe.io.tables.memory import open_source
 from fepipe.io.tables.workbook import is_workbook
 from fepipe.io.text import TextBlock, text_blocks
 from fepipe.io.units import unit_factor
@@ -100,8 +102,21 @@ def _column_points(
     return FilePoints(points, scales, all(header.unit for header in data.headers.values()), said)
 
 
+def _check_shape(
+    table: MemoryTable, columns: Sequence[str | int] | None, spacings: Spacings
+) -> None:
+    """Refuse values in memory that are not a list of points."""
+    width, is_named = len(table.arrays), columns is not None or any(table.headings)
+    if width < 2 or (width > 3 and not is_named):
+        raise InputError(
+            f"has {len(table.arrays[0])} × {width} values: give one point a row, as n × 2 for a "
+            "trace (x, z) or n × 3 for a cloud (x, y, z), or name the coordinates in `columns`"
+        )
+    spacings.refuse()
+
+
 def read_points(
-    path: Path,
+    path: Path | MemoryTable,
     unit: str | None,
     height_unit: str | None,
     columns: Sequence[str | int] | None,
@@ -109,6 +124,10 @@ def read_points(
     spacings: Spacings,
 ) -> FilePoints:
     """The points (n, 2) or (n, 3) of a table of coordinates or of a height map."""
+    if isinstance(path, MemoryTable):
+        with located(path):
+            _check_shape(path, columns, spacings)
+        return _column_points(open_source(path, _AXES, table_format), unit, height_unit, columns)
     with located(path):
         has_sheets = is_workbook(path) or table_format.sheet is not None
     table = open_table(path, _AXES, table_format) if has_sheets else None
