@@ -167,16 +167,14 @@ def _solve_sections(
     return sections, skipped
 
 
-def analyse_scan(
+def plan_scan(
     geometry: ScanSettings,
     solver: SolverSettings,
     material: Material,
     critical_distance: float | None,
-    batch: Batch,
-    progress: Progress | None = None,
-) -> ScanAnalysis:
-    """Read a scan, measure and solve every section, and return the result."""
-    notes = Notes()
+    notes: Notes,
+) -> tuple[ScanPlan, list[SectionPoints], ScannedFace]:
+    """Read a scan and cut it into sections, which `measure_section` measures without solving."""
     faces = [read_face(path, geometry, notes) for path in (geometry.file, geometry.back) if path]
     front, thickness = faces[0], geometry.thickness
     tolerance = solver.tolerance if "tolerance" in solver.model_fields_set else TOLERANCE
@@ -198,7 +196,20 @@ def analyse_scan(
         youngs_modulus=material.youngs_modulus,
         compiled=front.weld == "butt" or len(front.cuts.sections) >= _MANY_SECTIONS,
     )
-    jobs = _jobs(faces, notes)
+    return plan, _jobs(faces, notes), front
+
+
+def analyse_scan(
+    geometry: ScanSettings,
+    solver: SolverSettings,
+    material: Material,
+    critical_distance: float | None,
+    batch: Batch,
+    progress: Progress | None = None,
+) -> ScanAnalysis:
+    """Read a scan, measure and solve every section, and return the result."""
+    notes = Notes()
+    plan, jobs, front = plan_scan(geometry, solver, material, critical_distance, notes)
     sections, skipped = _solve_sections(plan, jobs, batch, progress, front, geometry.file)
     add_scan_notes(plan, sections, skipped, notes)
     loaded = [(section, toe) for section in sections for toe in section.toes if toe.loaded]
@@ -209,7 +220,7 @@ def analyse_scan(
         file=str(geometry.file),
         inputs=geometry.model_dump(mode="json", exclude_none=True),
         weld=plan.weld,
-        thickness=thickness,
+        thickness=plan.thickness,
         sides=2 if geometry.back else geometry.sides,
         points=front.points,
         seam_direction=None if front.cuts.axes is None else front.cuts.axes[2].tolist(),

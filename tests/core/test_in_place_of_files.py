@@ -9,6 +9,12 @@ import pandas as pd
 import pytest
 
 import fepipe
+from fepipe.core.material import Material
+from fepipe.core.results import Notes
+from fepipe.joints.schema import SolverSettings
+from fepipe.scans.analysis import plan_scan
+from fepipe.scans.schema import ScanSettings
+from fepipe.scans.section import measure_section
 from tests.meshes import plate, six, tensors
 
 ROOT = Path(__file__).parents[2]
@@ -42,6 +48,13 @@ def traced(tmp_path_factory):
 )
 def test_a_trace_in_memory_gives_the_sections_of_its_file(scan, traced):
     assert fepipe.profile(scan, thickness=10, jobs=1).sections == traced.sections
+
+
+def test_a_scan_is_measured_without_being_solved(traced):
+    geometry = ScanSettings(file=TRACE, thickness=10)
+    plan, (job,), _ = plan_scan(geometry, SolverSettings(), Material(), None, Notes())
+    (section,) = traced.sections
+    assert measure_section(plan, job).misalignment == pytest.approx((section.offset, section.kink))
 
 
 def test_a_dataframe_states_its_units_in_its_headings(traced):
