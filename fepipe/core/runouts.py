@@ -13,7 +13,7 @@ from fepipe.io.tables import Column, Header, TableData, TableFile
 from fepipe.io.tables.cells import is_missing, kind_of
 from fepipe.io.tables.columns import scale
 from fepipe.io.tables.headers import name_key
-from fepipe.io.tables.values import MatchedColumn
+from fepipe.io.tables.values import CellProblem, MatchedColumn
 from fepipe.io.tables.vocabulary import (
     RUNOUT_MARK,
     denies,
@@ -54,7 +54,8 @@ def marks_in_lives(file: TableFile, data: TableData, name: str, each: float = 1.
     marked, header = np.zeros(len(data), bool), data.headers[name]
     for index, problem in sorted(data.problems.items()):
         cell = data.texts["life"][index]
-        if not (RUNOUT_MARK.search(cell) and problem.startswith(f"{header.text}: ")):
+        is_in_life = isinstance(problem, CellProblem) and problem.header.index == header.index
+        if not (is_in_life and RUNOUT_MARK.search(cell)):
             raise InputError(f"{data.place(index)}: {problem}")
         with located(data.place(index)):
             data[name][index], marked[index] = each * life_in(file, header, cell)[0], True

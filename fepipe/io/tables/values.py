@@ -137,6 +137,12 @@ def _plain_number(text: str) -> float:
         return np.nan
 
 
+class CellProblem(str):
+    """What is wrong with one cell, and the heading that it stands under."""
+
+    header: Header
+
+
 def column_values(
     source: MatchedColumn, cells: Sequence[str], problems: dict[int, str]
 ) -> FloatArray:
@@ -153,5 +159,7 @@ def column_values(
         except InputError as error:
             values[index] = np.nan
             joint = ": " if cells[index].strip() else " "
-            problems.setdefault(index, f"{source.header.text}{joint}{error}")
+            problem = CellProblem(f"{source.header.text}{joint}{error}")
+            problem.header = source.header
+            problems.setdefault(index, problem)
     return values
