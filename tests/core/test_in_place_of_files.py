@@ -232,6 +232,6 @@ def test_growth_rates_have_the_headings_of_their_file_and_can_be_fitted_again():
 def test_strain_tests_have_the_heading_of_their_file_and_can_be_fitted_again():
     frame = fepipe.fit_strain(DATA / "strain_tests.csv", youngs_modulus=205000).to_dataframe()
     assert frame.specimen.equals(frame.name)
-    assert (
-        fepipe.fit_strain(frame).series == fepipe.fit_strain(frame.drop(columns="specimen")).series
-    )
+    (found,), (expected,) = (fepipe.fit_strain(f).series for f in (frame, frame.iloc[:, :-1]))
+    assert found.constants == expected.constants
+    assert [test.name for test in found.tests] == list(frame.name)
