@@ -23,6 +23,9 @@ class Rank(IntEnum):
     """The numbers could be wrong either way, as when an input may be misread or was not used."""
     UNSAFE = 3
     """The lives could be too long, or the stresses too low."""
+    UNCHECKED = 4
+    """A part went unchecked, or a rule does not hold here. It is a check of the verdict, named by
+    its code, and nothing passes until it is mended or waived. Its text says what to add."""
 
 
 class Note(str):

@@ -62,9 +62,9 @@ class WarningKind(Record):
 
     code: str
     """The same for all warnings of one kind, whatever their wording."""
-    rank: Literal["unsafe", "doubtful", "minor"]
-    """The result could be on the unsafe side, could be wrong either way, or errs on the safe side
-    or lacks a detail."""
+    rank: Literal["unchecked", "unsafe", "doubtful", "minor"]
+    """It stands in the way of a pass; or the result could be on the unsafe side, could be wrong
+    either way, or errs on the safe side or lacks a detail."""
 
 
 def _version(package: str) -> str:

@@ -57,6 +57,8 @@ class DesignCurve:
     """It is only for the hot-spot stress where one tube meets another."""
     load_carrying: Mapping[str, str]
     """By kind of stress, the code's highest class for the toe of a load-carrying fillet weld."""
+    default_classes: Mapping[str, str]
+    """By kind of detail, the class of the same code for a check that a case does not ask for."""
     parent: str | None
     """The curve of the unwelded metal, which no weld outlasts."""
     note: str
@@ -238,6 +240,7 @@ def _curve(code: str, label: str, keys: Mapping[str, Any]) -> DesignCurve:
         for_shear=keys.get("shear", False),
         for_tubular=keys.get("tubular", False),
         load_carrying=keys.get("load_carrying", {}),
+        default_classes=keys.get("default_classes", {}),
         parent=keys.get("parent") or None,
         note=keys.get("note", ""),
         spellings=frozenset(
