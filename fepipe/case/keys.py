@@ -107,7 +107,7 @@ def varied_case(case: Case, changes: Mapping[str, float]) -> Case:
     return checked(Case, with_keys(given_keys(case), changes))
 
 
-_SCAN_RANKING_KEYS = (
+_KF_KEYS = (
     "notch.",
     "material.tensile_strength",
     "material.peterson_length",
@@ -115,17 +115,12 @@ _SCAN_RANKING_KEYS = (
 )
 
 
-def _ranks_by_kf(case: Case) -> bool:
-    """Whether Kf chooses the sites, as it does among the many toes of a scan."""
-    return case.geometry.kind == "profile"
-
-
 def shapes_the_joint(case: Case, key: str) -> bool:
     """Whether `build_joint` may depend on this key."""
     if key.startswith(("geometry.", "solver.")):
         return True
     return key in ("material.youngs_modulus", "material.poisson_ratio") or (
-        _ranks_by_kf(case) and key.startswith(_SCAN_RANKING_KEYS)
+        case.geometry.ranks_by_kf and key.startswith(_KF_KEYS)
     )
 
 
@@ -133,7 +128,7 @@ def seen_by_the_joint(case: Case) -> tuple[object, ...]:
     """Return all the values that the case's joint depends on."""
     metal, notch = case.assessed_material(), case.notch
     used = (case.geometry, case.solver, [*case.life.present()], case.has_load, case.load_steps)
-    if _ranks_by_kf(case):
+    if case.geometry.ranks_by_kf:
         return (*used, case.material.family, metal, notch)
     elastic = (case.material.family, metal.family, metal.youngs_modulus, metal.poisson_ratio)
     return (*used, *elastic, notch.kf is None, notch.critical_distance is None)
