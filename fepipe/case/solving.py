@@ -1,5 +1,6 @@
 """The value of one input at which a case just passes its check."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
@@ -276,6 +277,11 @@ def solve_for(
             "changes": search.changes(value),
             "verdict": search.verdicts[value],
         }
+        if search.holds_force:
+            other = search.changes(thicker := value * (1 + _TOLERANCE))["load.scale"]
+            fields["area_exponent"] = math.log(
+                fields["changes"]["load.scale"] / other, thicker / value
+            )
     trials = [
         SolveTrial(value=value, utilisation=verdict.utilisation, passes=verdict.passes)
         for value, verdict in sorted(search.verdicts.items())

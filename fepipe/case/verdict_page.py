@@ -81,7 +81,7 @@ def _same_force(solved: Solved, value: float, units: Units) -> str:
     """The load's scale at the thickness as it is shown, which depends on the units."""
     size = unit_in(solved.unit, units)[1]
     shown = size * rounded(value / size, _FIGURES, _passing_side(solved))
-    scale = solved.changes["load.scale"] * value / shown
+    scale = solved.changes["load.scale"] * (value / shown) ** solved.area_exponent
     return f"The same force is load.scale = {figure(scale, side='down')}."
 
 

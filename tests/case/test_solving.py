@@ -1,10 +1,13 @@
 """Solving for one input, against closed forms and by running the solved value again."""
 
 import copy
+import re
 
 import pytest
 
 import fepipe
+from fepipe.report.text import summary_text
+from fepipe.storage import page_of
 
 PLATE = {
     "geometry": {"kind": "given", "hot_spot_factor": 1.0, "thickness": 20},
@@ -149,3 +152,27 @@ def test_the_force_can_be_held_from_a_thickness_of_nothing():
     solved = fepipe.solve(PLATE, "thickness", (0, 18), hold="force").solved
     assert solved.value == pytest.approx(20 * 80 / 100, rel=1e-5)
     assert fepipe.solve(PLATE, "thickness", (0, 10), hold="force").solved.value is None
+
+
+def test_the_force_on_a_pipe_is_held_on_the_area_of_its_wall():
+    pipe = {"kind": "girth_weld", "outer_diameter": 114.3, "thickness": 8, "toe_radius": 1}
+    pipe |= {"flank_angle": 30, "height": 2, "root_angle": 30, "root_height": 1}
+    case = {"geometry": pipe, "load": {"stress_range": 150, "design_cycles": 2e6}}
+    case |= {"misalignment": {"km": 1.0}, "life": {"nominal": {"curve": "EC3 71"}}}
+    result = fepipe.solve(case, "thickness", (15, 22), hold="force")
+
+    def area(wall):
+        return (114.3 - wall) * wall
+
+    assert 150 * area(8) / area(result.solved.value) == pytest.approx(71, rel=1e-5)
+    for units, size in (("si", 1), ("us", 25.4)):
+        text = summary_text(result, page_of(result, units))
+        wall = size * float(re.search(r"that passes +([\d.]+)", text)[1])
+        scale = float(re.search(r"load\.scale = ([\d.]+)\.", text)[1])
+        assert -1e-7 < area(8) / area(wall) - scale < 1e-5
+
+
+def test_the_input_that_was_solved_for_is_repeated_on_its_passing_side():
+    result = fepipe.solve(with_changes(PLATE, {"geometry.hot_spot_factor": 1.1}), "stress_range")
+    text = summary_text(result, page_of(result, "us"))
+    assert "stress_range 13.183 ksi (90.9 MPa)" in text  # 90.9/6.894757 is 13.1839
