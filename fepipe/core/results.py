@@ -144,8 +144,8 @@ class Notes:
             note = text if isinstance(text, Note) else Note(text)
             self.told.setdefault((note, note.severity), note)
 
-    def warn(self, text: str, code: str | None = None, rank: Rank = Rank.DOUBTFUL) -> None:
-        self.add(Note(text, "warning", code, rank))
+    def warn(self, text: str, code: str, rank: Rank) -> None:
+        self.add(warning(text, code, rank))
 
     def assume(self, text: str, code: str | None = None) -> None:
         self.add(Note(text, "assumption", code))
