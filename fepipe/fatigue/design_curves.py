@@ -57,6 +57,12 @@ class DesignCurve:
     """It is only for the hot-spot stress where one tube meets another."""
     load_carrying: Mapping[str, str]
     """By kind of stress, the code's highest class for the toe of a load-carrying fillet weld."""
+    highest_toe: Mapping[str, str]
+    """The code's highest class for an as-welded toe: "hot-spot", or a nominal "butt" or "fillet"."""
+    highest_treated: str | None
+    """The class that no treated toe outlasts, where the code's factors need such a bound."""
+    needs_alignment: bool
+    """The code gives it to a butt weld only if the offset is under 5 % of the plate."""
     default_classes: Mapping[str, str]
     """By kind of detail, the class of the same code for a check that a case does not ask for."""
     parent: str | None
@@ -240,6 +246,9 @@ def _curve(code: str, label: str, keys: Mapping[str, Any]) -> DesignCurve:
         for_shear=keys.get("shear", False),
         for_tubular=keys.get("tubular", False),
         load_carrying=keys.get("load_carrying", {}),
+        highest_toe=keys.get("highest_toe", {}),
+        highest_treated=keys.get("highest_treated"),
+        needs_alignment=label in keys.get("aligned_classes", ()),
         default_classes=keys.get("default_classes", {}),
         parent=keys.get("parent") or None,
         note=keys.get("note", ""),

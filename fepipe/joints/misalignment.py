@@ -37,6 +37,8 @@ _DETAILS: dict[DetailGroup, _Allowances] = {
     "fillets_one_face": _Allowances("fillets on one face of a plate", 1.20, {"IIW": 1.25}),
     "fillets_both_faces": _Allowances("fillets on both faces of a plate", 1.10, {"IIW": 1.25}),
 }
+_ALIGNED_KM = 1.15
+"""That of an offset of 5 % of the plate."""
 _LARGE_KM = 2.0
 NOT_GIVEN = "misalignment-not-given"
 """The code of a warning that the case states no misalignment."""
@@ -278,15 +280,23 @@ def stress_magnification(
     )
 
 
-def uncovered_km(found: MisalignmentResult, code: str | None, notes: Notes) -> float:
-    """The part of km that a nominal class of `code` does not include. None is a user's curve."""
+def uncovered_km(
+    found: MisalignmentResult, code: str | None, notes: Notes, needs_alignment: bool = False
+) -> float:
+    """The part of km that a nominal class of `code` does not include. None is a user's curve.
+
+    `needs_alignment` marks a class that only a well-aligned butt weld earns.
+    """
+    curves = f"the nominal classes of {code}" if code else "the nominal curve"
     covered = found.covered
     if covered is None and found.source != "stated":
         notes.assume("A nominal class includes ordinary misalignment, so it takes no default km.")
         return 1.0
     if covered is None and found.detail and code:
         covered = _DETAILS[found.detail].covered.get(code)
-    curves = f"the nominal classes of {code}" if code else "the nominal curve"
+        if covered and needs_alignment and found.detail in ("butt", "shop_butt"):
+            covered = min(covered, _ALIGNED_KM)
+            curves = f"the classes of {code} that need an offset under 5 % of the plate"
     if covered is None:
         notes.assume(
             f"No misalignment is taken as included in {curves}, so km applies there in full; "
