@@ -2,6 +2,7 @@
 
 import meshio
 import numpy as np
+import pandas
 import pytest
 from matplotlib.figure import Figure
 
@@ -240,3 +241,18 @@ def test_the_mesh_of_a_section_reads_back_as_a_result(tmp_path):
 def test_a_bad_question_gets_one_message(ask, message):
     with pytest.raises(InputError, match=message):
         ask(stress_field(HOLED))
+
+
+def test_a_result_and_a_scan_may_be_in_memory():
+    points, cells = plate()
+    mesh = meshio.Mesh(points, [("hexahedron20", cells)], {"S": six(falling(points))})
+    field = stress_field({"kind": "result", "file": mesh})
+    assert field.stress_at(INSIDE) == pytest.approx(six(falling(INSIDE)))
+    assert repr(field).endswith("step 1, in MPa")
+    again = stress_field({"kind": "result", "file": field.to_meshio()} | AT_TOE)
+    assert again.hot_spot() == pytest.approx(130)
+    trace = profiles.scanned(profiles.butt(2, 40, 2))
+    array = np.column_stack([trace.real, trace.imag])
+    for scan in (array, pandas.DataFrame(array, columns=["x", "z"])):
+        field = stress_field({"kind": "profile", "file": scan, "thickness": 10})
+        assert field.membrane_and_bending()[0] == pytest.approx(1, abs=0.02)
