@@ -30,7 +30,7 @@ from fepipe.life.stress_life.spectrum import AppliedSpectrum
 from fepipe.loads.signals import Mix, Shear
 from fepipe.notes import Rank
 
-_ELLIPSE_CODES = ("IIW", "Baumgartner")
+_ELLIPSE_CODES = ("IIW", "Baumgartner", "fepipe")
 _DAMAGE_SUM_CODE = "EN 1993-1-9"
 _SLIGHT_SHEAR = 0.15
 """IIW lets a shear range under this share of the direct range be left out."""
