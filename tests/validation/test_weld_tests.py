@@ -36,9 +36,18 @@ def studied(table, life, **tables):
 
 def test_the_averaged_stress_has_the_independent_solvers_record(real_data):
     tests = pd.read_csv(real_data / "tests/as_welded_steel.csv")
-    record = studied(case_table(tests), {"averaged_stress": {}}).comparison["averaged_stress"]
+    life = {"averaged_stress": {"curve": "Baumgartner FAT160"}}
+    record = studied(case_table(tests), life).comparison["averaged_stress"]
     assert record.count == 773
     assert record.mean == pytest.approx(0.149, abs=0.02)
     assert record.deviation <= 0.37
     assert record.within_factor_3 >= 0.80
     assert record.unsafe_share == pytest.approx(0.21, abs=0.015)
+
+
+def test_at_most_one_test_in_twenty_fails_before_the_default_design_line(real_data):
+    tests = pd.read_csv(real_data / "tests/as_welded_steel.csv")
+    record = studied(case_table(tests), {"averaged_stress": {}}).comparison["averaged_stress"]
+    assert record.count == 773
+    assert record.unsafe_share <= 0.05
+    assert record.mean == pytest.approx(0.149, abs=0.02)

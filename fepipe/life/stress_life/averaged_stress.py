@@ -10,10 +10,11 @@ from fepipe.joints.needs import Need
 from fepipe.joints.worst_path import path_factors
 from fepipe.life.context import Context, LifeMethod
 from fepipe.life.stress_life.analysis import StressSolution
+from fepipe.life.stress_life.averaged_line import AveragedLine
 from fepipe.life.stress_life.page import stress_life_chapter
 from fepipe.life.stress_life.result import AveragedStressLife, StressLife
 from fepipe.life.stress_life.scan_lives import scan_lives
-from fepipe.life.stress_life.schema import AVERAGED_CURVE, AveragedStressSettings
+from fepipe.life.stress_life.schema import AVERAGED_CURVE, BAUMGARTNER_CURVE, AveragedStressSettings
 from fepipe.life.stress_life.spectrum import StressMeasure
 from fepipe.notes import Rank
 from fepipe.stress.critical_distance import AVERAGING_LENGTH, PathFactors
@@ -26,7 +27,7 @@ _TESTED_THICKNESSES = (5.0, 40.0)
 
 
 @dataclass(frozen=True, eq=False)
-class _AveragedSolution(StressSolution):
+class _AveragedSolution(AveragedLine):
     settings: AveragedStressSettings
     factors: PathFactors
 
@@ -36,7 +37,7 @@ class _AveragedSolution(StressSolution):
         if life.median_cycles is not None:
             spread = 10 ** (_BAND_DEVIATIONS * _scatter(life))
             band = life.median_cycles / spread, life.median_cycles * spread
-            self._warn_of_knee()
+            self._warn_of_knee(life.median_cycles)
         return AveragedStressLife(
             **dict(life),
             kf=self.factors.tension,
@@ -46,14 +47,17 @@ class _AveragedSolution(StressSolution):
             cycles_band=band,
         )
 
-    def _warn_of_knee(self) -> None:
+    def _warn_of_knee(self, median: float) -> None:
         direct = self.direct
-        knee = direct.miner.allowable * direct.assessment_curve.resistance.curve.knee_cycles
-        if direct.life > knee and self.context.loading.is_constant:
+        line = direct.assessment_curve
+        is_below = direct.life > direct.miner.allowable * line.resistance.curve.knee_cycles
+        if self.curve == AVERAGED_CURVE:  # whose median has its knee at a higher stress
+            is_below |= median > line.at_probability(0.5).resistance.curve.knee_cycles
+        if is_below and self.context.loading.is_constant:
             self.context.notes.warn(
-                "The averaged stress is below the knee of its curve, where a small change of "
-                "stress is a large one of life. The median and its band are less sure there than "
-                "they look: judge the margin on stress.",
+                "The averaged stress is below the knee of its median curve, where a small change "
+                "of stress is a large one of life. The median and its band are less sure there "
+                "than they look: judge the margin on stress.",
                 "below-the-knee",
                 Rank.DOUBTFUL,
             )
@@ -62,13 +66,22 @@ class _AveragedSolution(StressSolution):
         life, settings = super().explained(life), self.settings
         assert isinstance(life, AveragedStressLife)
         steps = _factor_steps(self.factors, settings.length) + life.steps
+        if self.curve == AVERAGED_CURVE:
+            steps = [_own_median(each) if each.name == "Median life" else each for each in steps]
         steps += _band_steps(life.cycles_band, _scatter(life))
         scan = scan_lives(settings, life.cycles, self.context)
         return life.model_copy(update={"steps": steps, "scan": scan})
 
 
 def _scatter(life: StressLife) -> float:
-    return max(PREDICTION_SCATTER, life.curve.scatter or 0.0)
+    """The default line's own scatter also holds the median's bias, so it sets no band."""
+    own = None if life.curve.name == AVERAGED_CURVE else life.curve.scatter
+    return max(PREDICTION_SCATTER, own or 0.0)
+
+
+def _own_median(step: Step) -> Step:
+    equation = f"N50 = 10^(2·0.206)·N on {BAUMGARTNER_CURVE}"
+    return Step(name=step.name, value=step.value, unit=step.unit, equation=equation)
 
 
 def _solve(settings: AveragedStressSettings, context: Context) -> StressSolution:
@@ -89,13 +102,14 @@ def _solve(settings: AveragedStressSettings, context: Context) -> StressSolution
 def _check_scope(settings: AveragedStressSettings, context: Context) -> None:
     """Refuse the built-in curve where it is known to be wrong, and warn beyond its tests."""
     notes, site, family = context.notes, context.site, context.material.family
-    own_curve = settings.curve != AVERAGED_CURVE
+    own_curve = settings.curve not in (AVERAGED_CURVE, BAUMGARTNER_CURVE)
     if not own_curve and (family != "steel" or site.weld.strip is not None):
         found = "this plate has no weld" if site.weld.strip else f"material.family is {family}"
         raise InputError(
             f"its curve and length are for as-welded steel, and {found}: give curve and length "
             "from tests of your own, or use another method"
         )
+    _note_line(settings, context)
     if own_curve or settings.length != AVERAGING_LENGTH:
         notes.warn(
             f"Tests support the averaged stress over {AVERAGING_LENGTH:g} mm on {AVERAGED_CURVE}, "
@@ -108,14 +122,12 @@ def _check_scope(settings: AveragedStressSettings, context: Context) -> None:
     notes.assume(
         "The averaged stress is for as-welded steel in air that cracks from a toe. Its curve "
         "takes IIW's knee and second slopes. The band of lives is from the scatter of its "
-        f"predictions on 773 published tests, {PREDICTION_SCATTER:g} in log N, which is wider than "
-        "the curve's own. Of those tests, 21 % failed before its design life when taken as "
-        "aligned, and 8 % with IIW's default misalignment."
+        f"predictions on 773 published tests, {PREDICTION_SCATTER:g} in log N."
     )
-    if settings.stress_relieved:
+    if settings.stress_relieved and settings.curve == BAUMGARTNER_CURVE:
         notes.warn(
-            "The averaged stress was tested on as-welded joints only: IIW's credit for stress "
-            "relief is applied to it without such evidence.",
+            f"{BAUMGARTNER_CURVE} takes IIW's credit for stress relief, with which 43 % of 231 "
+            "published tests of stress-relieved joints fail before it.",
             "averaged-stress-relieved",
             Rank.UNSAFE,
         )
@@ -133,6 +145,24 @@ def _check_scope(settings: AveragedStressSettings, context: Context) -> None:
             f"this one has {site.thickness:.4g} mm.",
             "untested-thickness",
             Rank.DOUBTFUL,
+        )
+
+
+def _note_line(settings: AveragedStressSettings, context: Context) -> None:
+    """Say how many tests fail before each built-in line that is used."""
+    if settings.curve == AVERAGED_CURVE:
+        context.notes.assume(
+            f"{AVERAGED_CURVE} is no code's line: it is set so that at most 5 % of 773 published "
+            f'tests fail before it. curve = "{BAUMGARTNER_CURVE}" gives the former default, with '
+            "the same median and design lives 2.4 times as long, or more near and beyond the knee."
+        )
+    if BAUMGARTNER_CURVE in (settings.curve, *settings.compare):
+        context.notes.tell(
+            settings.curve == BAUMGARTNER_CURVE,
+            f"{BAUMGARTNER_CURVE} is named for 97.7 % survival, but 21 % of 773 published tests "
+            f"fail before it. The default, {AVERAGED_CURVE}, leaves at most 5 %.",
+            "unsafe-design-line",
+            Rank.UNSAFE,
         )
 
 

@@ -8,7 +8,7 @@ from functools import partial
 from fepipe.core.results import Notes
 from fepipe.joints.details import ScannedToe
 from fepipe.life.context import Context
-from fepipe.life.stress_life.analysis import StressSolution
+from fepipe.life.stress_life.averaged_line import AveragedLine
 from fepipe.life.stress_life.result import ScanLives, ToeLife
 from fepipe.life.stress_life.schema import AveragedStressSettings
 from fepipe.life.stress_life.spectrum import StressMeasure
@@ -37,7 +37,7 @@ def _life(
     for face in (1, -1) if context.site.two_faced and context.loading.has_bending else (1,):
         loading = context.loading.seen_from(face, toe.secondary_bending)
         own = replace(context, loading=loading, notes=Notes())
-        lives.append(StressSolution(own, measure, settings, settings.curve).cycles)
+        lives.append(AveragedLine(own, measure, settings, settings.curve).cycles)
     return min(math.inf if cycles is None else cycles for cycles in lives)
 
 

@@ -28,6 +28,7 @@ from fepipe.core.values import (
 )
 from fepipe.errors import InputError, located
 from fepipe.fatigue.design_curves import design_curve, design_curves
+from fepipe.fatigue.materials import spelling
 from fepipe.fatigue.treatment import Treatment
 from fepipe.io.toml import read_toml
 from fepipe.stress.critical_distance import AVERAGING_LENGTH
@@ -37,7 +38,8 @@ Cycles: TypeAlias = Annotated[float, Field(ge=10, le=1e15), measured_in("1")]
 Slope: TypeAlias = Annotated[float, Field(ge=0.1, le=100), measured_in("1")]
 Scatter: TypeAlias = Annotated[float, Field(gt=0, le=5), measured_in("1")]
 
-AVERAGED_CURVE = "Baumgartner FAT160"
+AVERAGED_CURVE = "fepipe FAT120"
+BAUMGARTNER_CURVE = "Baumgartner FAT160"
 _LEVELS = ("constant", "log10_constant", "strength_2e6")
 _OTHER_NAMES = {
     **dict.fromkeys(("none", "as welded")),
@@ -219,13 +221,23 @@ class ThroatSettings(CurveSettings):
     """With `size`: how far each weld has fused the plate's end, mm. It acts only on bending."""
 
 
+def _own_class(value: Any) -> Any:
+    """A class with no code's name is IIW's, but IIW has no FAT120."""
+    is_own = isinstance(value, str) and spelling(value) == "fat120"
+    return AVERAGED_CURVE if is_own else value
+
+
 class AveragedStressSettings(CurveSettings):
     """Life from the largest principal stress, averaged down the worst path under the toe."""
 
     length: Annotated[float, Field(ge=0.001), measured_in("mm")] = AVERAGING_LENGTH
     """The depth that the stress is averaged over, mm. It holds only together with its curve."""
-    curve: Curve = AVERAGED_CURVE
-    """The curve for that length: a design curve's name, a curve file, or a table of its keys."""
+    curve: Annotated[Curve, BeforeValidator(_own_class)] = AVERAGED_CURVE
+    """The curve for that length: a design curve's name, a curve file, or a table of its keys.
+    "FAT120" is the default, for 95 % survival. "Baumgartner FAT160" has the same median, but 21 %
+    of published tests fail before it."""
+    compare: list[Annotated[Curve, BeforeValidator(_own_class)]] = Field(default=[], max_length=20)
+    """Further curves to assess and draw beside it."""
 
 
 class NotchLifeSettings(MeanStressSettings):

@@ -19,31 +19,66 @@ def assess(run):
     return assess
 
 
-def design(stress_range, second_slope=22):
-    life = 2e6 * (160 / stress_range) ** 3
+def design(stress_range, second_slope=22, fat=120):
+    life = 2e6 * (fat / stress_range) ** 3
     return life if life < 1e7 else 1e7 * (life / 1e7) ** (second_slope / 3)
 
 
-@pytest.mark.parametrize("nominal", [150, 55])
+@pytest.mark.parametrize("nominal", [150, 55, 40])
 def test_the_design_life_the_median_and_the_band(assess, nominal):
     result = assess(load={"stress_range": nominal, "ratio": 0.5})
     life = result.life.averaged_stress
     assert life.kf == pytest.approx(KF, rel=1e-3)
     assert life.cycles == pytest.approx(design(life.kf * nominal))
-    assert life.median_cycles == pytest.approx(life.cycles * MEDIAN)
+    assert life.median_cycles == pytest.approx(design(life.kf * nominal, fat=160) * MEDIAN)
     spread = 10 ** (1.645 * 0.36)
     expected = life.median_cycles / spread, life.median_cycles * spread
     assert life.cycles_band == pytest.approx(expected, rel=1e-3)
-    assert ["below the knee" in w for w in result.warnings] == [True] * (life.cycles > 1e7)
+    assert ["below the knee" in w for w in result.warnings] == [True] * (nominal < 60)
 
 
 def test_a_spectrum_and_a_history_take_miners_sum_on_the_second_slope(assess, blocks):
     life = assess(load=blocks((150, 0, 1), (40, 0, 9))).life.averaged_stress
     damage = 1 / design(150 * life.kf) + 9 / design(40 * life.kf, 5)
-    assert (life.repeats, life.median_cycles) == pytest.approx((1 / damage, 10 / damage * MEDIAN))
+    median = 10 * MEDIAN / (1 / design(150 * life.kf, 5, 160) + 9 / design(40 * life.kf, 5, 160))
+    assert (life.repeats, life.median_cycles) == pytest.approx((1 / damage, median))
     measured = assess(load={"history": [0, 150, *[0, 40] * 9, 0]})
     assert measured.life.averaged_stress.cycles == pytest.approx(life.cycles)
     assert any("allowable_damage = 0.5" in warning for warning in measured.warnings)
+
+
+@pytest.mark.parametrize("ranges", [[150], [55], [40], [150, 55, 40, 20]])
+def test_the_lines_share_a_median_and_probability_runs_from_the_default_to_it(
+    assess, blocks, ranges
+):
+    load = blocks(*((each, 0, 1) for each in ranges)) if ranges[1:] else {"stress_range": ranges[0]}
+    default = assess(load=load).life.averaged_stress
+    old = assess(load=load, curve="Baumgartner FAT160").life.averaged_stress
+    damage = sum(1 / design(each * old.kf, 5 if ranges[1:] else 22, 160) for each in ranges)
+    assert old.cycles == pytest.approx(len(ranges) / damage)
+    assert (default.median_cycles, default.cycles_band) == (old.median_cycles, old.cycles_band)
+    lives = [assess(load=load, probability=p).life.averaged_stress for p in (0.01, 0.05, 0.2, 0.5)]
+    assert lives[0].cycles < lives[1].cycles < lives[2].cycles < lives[3].cycles
+    assert (lives[1].cycles, lives[3].cycles) == pytest.approx((default.cycles, old.median_cycles))
+    assert {each.median_cycles for each in lives} == {old.median_cycles}
+
+
+def test_each_line_says_how_many_tests_fail_before_it(assess):
+    default, old = assess(curve="fat 120"), assess(curve="Baumgartner FAT160")
+    assert default.life.averaged_stress.curve.description() == "fepipe FAT120, 95 % survival"
+    assert any('curve = "Baumgartner FAT160"' in text for text in default.assumptions)
+    assert not default.warnings
+    assert ["21 % of 773" in text for text in old.warnings] == [True]
+
+
+def test_stress_relief_earns_nothing_on_the_default_line(assess):
+    load = {"stress_range": 150, "ratio": -1}
+    plain, relieved = (assess(load=load, stress_relieved=each) for each in (False, True))
+    for key in ("cycles", "median_cycles"):
+        assert getattr(relieved.life.averaged_stress, key) == getattr(
+            plain.life.averaged_stress, key
+        )
+    assert ["earns no credit" in text for text in relieved.warnings] == [True]
 
 
 def test_bending_has_its_own_factor_and_the_worse_face_governs(assess):
@@ -97,7 +132,7 @@ def test_what_it_is_not_for_is_refused(assess, keys, words):
 
 
 def test_a_check_that_passes_on_an_aligned_joint_asks_for_a_misalignment(assess):
-    (warning,) = assess(load={"stress_range": 80, "design_cycles": 2e6}).warnings
+    (warning,) = assess(load={"stress_range": 70, "design_cycles": 2e6}).warnings
     assert "[misalignment]" in warning
 
 

@@ -27,7 +27,7 @@ def test_every_toe_has_its_life_and_the_worst_governs(run):
     result = run({"stress_range": 150})
     life, toes = result.life.averaged_stress, [t for s in result.scan.sections for t in s.toes]
     kf, errors = np.array([(toe.kf_averaged_misaligned, toe.kf_averaged_error) for toe in toes]).T
-    lives = 2e6 * (160 / (150 * kf)) ** 3
+    lives = 2e6 * (120 / (150 * kf)) ** 3
     assert [toe.cycles for toe in life.scan.toes] == pytest.approx(lives, rel=1e-6)
     assert life.cycles == life.scan.governing.cycles == pytest.approx(lives.min(), rel=1e-6)
     assert (life.scan.governing.section, life.scan.governing.position) == (2, pytest.approx(2, 0.1))
