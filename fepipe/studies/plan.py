@@ -28,7 +28,7 @@ from fepipe.core.results import Notes
 from fepipe.errors import InputError, located
 from fepipe.io.table_format import TableFormat
 from fepipe.io.tables import Column, TableData, open_table
-from fepipe.notes import Note, Rank, Severity
+from fepipe.notes import Rank
 from fepipe.studies.distributions import (
     Marginal,
     fitted_parameters,
@@ -95,8 +95,7 @@ def _chosen(data: TableData, where: Mapping[str, float | str], notes: Notes) -> 
                 f"{data.path.name}: only rows with {heading} = {wanted!r} are fitted, and not the "
                 f"{(~matches).sum()} with {listed}."
             )
-            severity: Severity = "warning" if mistyped else "assumption"
-            notes.add(Note(text, severity, "study-measured-rows-filtered", Rank.DOUBTFUL))
+            notes.tell(mistyped, text, "study-measured-rows-filtered", Rank.DOUBTFUL)
         chosen &= matches
     return chosen
 
@@ -134,8 +133,7 @@ def _read_measured(
         f"The distributions are fitted to {count} rows of {table.file.name}. The uncertainty of "
         "that fit is not part of the sampling errors."
     )
-    severity: Severity = "warning" if count < _FEW_ROWS else "assumption"
-    notes.add(Note(text, severity, "study-fit-uncertain", Rank.DOUBTFUL))
+    notes.tell(count < _FEW_ROWS, text, "study-fit-uncertain", Rank.DOUBTFUL)
     return Measurements(
         {column.name: data.headers[column.name].text for column in columns},
         {column.name: data[column.name][chosen & whole] for column in columns},
