@@ -7,6 +7,7 @@ from fepipe.case.schema import Case
 from fepipe.life.methods import method_label
 from fepipe.report.formatting import (
     NO_FAILURE,
+    amount,
     counted,
     digits,
     figure,
@@ -272,9 +273,9 @@ def _worst_case(study: StudyResult, name: str) -> list[Answer]:
     where = ", ".join(
         f"{key.key} = {figure(point.inputs[key.key], key.unit)}" for key in study.swept
     )
-    other = NO_FAILURE if len(finite) < len(every) else figure(best, unit)
+    other = NO_FAILURE if len(finite) < len(every) else amount(best, unit)
     over = ", over the percentiles of every point" if study.scattered else ""
-    note = f"at {where}; {'up' if is_low else 'down'} to {other}{over}"
+    note = joined("", f"at {where}; {'up' if is_low else 'down'} to ", other, over)
     if worst == best and len(finite) == len(every):
         note = "the same at every point"
     return extreme_answer(name, worst, note)
