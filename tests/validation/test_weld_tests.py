@@ -3,6 +3,9 @@
 The expected record is that of an independent solver, NGSolve, on the same assumed shapes.
 """
 
+import tomllib
+
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -32,6 +35,23 @@ def case_table(tests):
 def studied(table, life, **tables):
     case = {"material": {"youngs_modulus": 206000}, "life": life, "study": {"table": table}}
     return fepipe.study(case | tables, jobs=1)
+
+
+def group_logs(folder, group, methods=None, **changes):
+    """A group's tests, with log10(predicted/tested life) by each method of the case beside them."""
+    case = tomllib.loads((folder / f"{group}.toml").read_text("utf-8"))
+    life = {name: case["life"][name] | changes.get(name, {}) for name in methods or case["life"]}
+    if case["material"].get("family") == "aluminium":
+        del life["averaged_stress"]  # it has no curve for that metal
+    path = folder / f"{group}.csv"
+    points = fepipe.study(case | {"life": life, "study": {"table": path}}, jobs=1).points
+    outputs = {name: f"life.{name}.cycles" for name in life}
+    if "averaged_stress" in life:
+        outputs["median"] = "life.averaged_stress.median_cycles"
+    tests = pd.read_csv(path)
+    for name, output in outputs.items():
+        tests[name] = np.log10([point.outputs[output] for point in points] / tests.tested_cycles)
+    return tests
 
 
 def test_the_averaged_stress_has_the_independent_solvers_record(real_data):

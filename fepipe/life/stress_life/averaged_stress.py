@@ -24,6 +24,10 @@ PREDICTION_SCATTER = 0.36
 _BAND_DEVIATIONS = NormalDist().inv_cdf(0.95)
 _TESTED_THICKNESSES = (5.0, 40.0)
 """The thinnest and the thickest plate among those tests, mm."""
+_ON_SHEET = (
+    " On 257 tests of thinner sheet its median was 2.4 times too long, and 12 % failed before "
+    f"{AVERAGED_CURVE}."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,11 +144,12 @@ def _check_scope(settings: AveragedStressSettings, context: Context) -> None:
         )
     thinnest, thickest = _TESTED_THICKNESSES
     if site.thickness is not None and not thinnest <= site.thickness <= thickest:
+        is_thin = site.thickness < thinnest
         notes.warn(
-            f"The averaged stress was tested on plates of {thinnest:g} to {thickest:g} mm, and "
-            f"this one has {site.thickness:.4g} mm.",
+            f"The curve of the averaged stress rests on plates of {thinnest:g} to {thickest:g} mm, "
+            f"and this one has {site.thickness:.4g} mm.{_ON_SHEET if is_thin else ''}",
             "untested-thickness",
-            Rank.DOUBTFUL,
+            Rank.UNSAFE if is_thin else Rank.DOUBTFUL,
         )
 
 

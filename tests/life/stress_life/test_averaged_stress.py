@@ -81,6 +81,14 @@ def test_stress_relief_earns_nothing_on_the_default_line(assess):
     assert ["earns no credit" in text for text in relieved.warnings] == [True]
 
 
+def test_shear_counts_by_iiws_rule_on_both_lines(assess):
+    load = {"stress_range": 100, "shear_range": 60}
+    for curve, fat in (("FAT120", 120), ("Baumgartner FAT160", 160)):
+        life = assess(load=load, curve=curve).life.averaged_stress
+        direct, shear = fat * (2e6 / life.cycles) ** (1 / 3), 80 * (2e6 / life.cycles) ** (1 / 5)
+        assert (100 * life.kf / direct) ** 2 + (60 / shear) ** 2 == pytest.approx(1, rel=1e-4)
+
+
 def test_bending_has_its_own_factor_and_the_worse_face_governs(assess):
     for sign in (1, -1):
         load = {"stress_range": 100, "bending_range": 50, "bending_sign": sign}
