@@ -152,7 +152,8 @@ def _stress_life(case: Case) -> UnusedKeys:
         curves = _curves(settings)
         if not any(isinstance(curve, str) for curve in curves):
             keys = "stress_relieved thickness_exponent"
-            keys += "" if name == "throat" else " thickness"
+            is_the_plate = name == "throat" and not dict(case.geometry).get("thickness")
+            keys += "" if is_the_plate else " thickness"
             yield f"life.{name}", keys, "only a design curve has such a rule"
         if all(isinstance(curve, UserCurve) and curve.ratio is None for curve in curves):
             keys = "mean_stress walker_exponent compressive_credit"

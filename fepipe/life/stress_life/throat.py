@@ -30,7 +30,7 @@ def _stated_throat(settings: ThroatSettings, context: Context) -> Throat:
             "weld's throat; if the load is the throat's stress already, use [life.nominal]",
             key="life.throat.size",
         )
-    thickness = settings.thickness or site.plate_thickness
+    thickness = site.plate_thickness or settings.thickness
     if thickness is None:
         raise InputError("this key is required for life.throat", key="geometry.thickness")
     unfused = thickness - 2 * (settings.penetration or 0.0)
