@@ -19,7 +19,7 @@ from fepipe.fatigue.crack.growth import (
     grow,
     grow_in_stages,
 )
-from fepipe.fatigue.crack.laws import SHALLOW_FLAW, Bs7910, Paris, Tabular, effective_ratio
+from fepipe.fatigue.crack.laws import SHALLOW_FLAW, Bs7910, Law, Paris, Tabular, effective_ratio
 from fepipe.fatigue.crack.shapes import Crack, ResidualIntensity
 from fepipe.joints.needs import Need
 from fepipe.life.context import Context, LifeMethod, LifeSolution
@@ -27,6 +27,9 @@ from fepipe.life.crack_growth.law import read_law
 from fepipe.life.crack_growth.loading import (
     RESIDUAL_EQUATIONS,
     CrackLoad,
+    StagedResidual,
+    as_welded_intensity,
+    is_as_welded,
     nominal_loading,
     residual_intensity,
 )
@@ -147,8 +150,7 @@ def _note_law(problem: GrowthProblem, start: State, notes: Notes) -> None:
     if isinstance(law, Bs7910) and law.welded:
         notes.assume(
             "The BS 7910 law for welds already includes a high tensile residual stress: the whole "
-            "range counts"
-            + (", and the case's Kres only toward the toughness." if residual else ".")
+            "range counts" + (", and Kres only toward the toughness." if residual else ".")
         )
         if math.isfinite(law.toughness) and not residual:
             notes.warn(
@@ -156,7 +158,7 @@ def _note_law(problem: GrowthProblem, start: State, notes: Notes) -> None:
                 "assumes, so the critical depth is too great. Give [residual]: as welded, "
                 "it may reach the yield strength.",
                 "toughness-without-residual",
-                Rank.UNSAFE,
+                Rank.UNCHECKED,
             )
     elif law.at_depth(start.size[0]) is not law:
         notes.assume(
@@ -174,9 +176,10 @@ def _note_law(problem: GrowthProblem, start: State, notes: Notes) -> None:
         if ((law.threshold < ranges) & (ranges < law.ranges[0])).any():
             notes.warn(
                 f"The load has cycles below the table's first ΔK of {law.ranges[0]:.5g} "
-                f"{INTENSITY}, which is taken as the threshold: they do not grow the crack.",
-                "cycles-below-the-table",
-                Rank.UNSAFE,
+                f"{INTENSITY}, which is taken as the threshold: they do not grow the crack. Extend "
+                "the table down to the threshold.",
+                "growth-table",
+                Rank.UNCHECKED,
             )
     unchecked = ["toughness"] if math.isinf(law.toughness) else []
     if problem.net_section is None:
@@ -187,12 +190,29 @@ def _note_law(problem: GrowthProblem, start: State, notes: Notes) -> None:
         )
     if problem.net_section:
         notes.assume("Net-section yield ignores the moment due to the ligament's eccentricity.")
-    if start.size[0] < _SHORT_CRACK:
+
+
+def _warn_of_short_crack(growth: Growth, notes: Notes) -> None:
+    """Warn of a crack too short for the law. Its threshold cannot be relied on to stop one."""
+    if growth.states[0].size[0] < _SHORT_CRACK:
+        is_stopped = growth.stop == "arrest" and growth.states[-1].size[0] < _SHORT_CRACK
         notes.warn(
             f"A crack under {_SHORT_CRACK:g} mm can grow faster than the law says, and below its "
-            "threshold.",
+            "threshold: start from a deeper one, or give the law threshold = 0.",
             "short-crack",
-            Rank.UNSAFE,
+            Rank.UNCHECKED if is_stopped else Rank.UNSAFE,
+        )
+
+
+def _warn_of_unknown_residual(law: Law, context: Context) -> None:
+    """Warn where an as-welded crack's critical depth depends on a yield strength not given."""
+    if math.isfinite(law.toughness) and context.material.yield_strength is None:
+        context.notes.warn(
+            "The residual stress of an as-welded joint may reach the yield strength, which is not "
+            "known, so the critical depth may be too great. Give material.yield_strength, or "
+            "[residual].",
+            "toughness-without-residual",
+            Rank.UNCHECKED,
         )
 
 
@@ -249,6 +269,9 @@ class CrackSolution(LifeSolution):
         settings, growth, load, notes = self.settings, self.growth, self.load, self.context.notes
         start, end = growth.states[0], growth.states[-1]
         _note_law(self.problem, start, notes)
+        _warn_of_short_crack(growth, notes)
+        if is_as_welded(settings, self.context):
+            _warn_of_unknown_residual(self.problem.law, self.context)
         _note_load(load.loading, growth, notes)
         if self.unrelaxed:
             other = load.with_sequence(
@@ -265,9 +288,10 @@ class CrackSolution(LifeSolution):
             )
         if growth.stop == "arrest" and end.size[-1] > _ELONGATED * depth:
             notes.warn(
-                "The surface crack is arrested only in depth: it may keep growing in length.",
-                "arrest-in-depth-only",
-                Rank.UNSAFE,
+                "The surface crack is arrested only in depth: it may keep growing in length. "
+                'Check it with a straight front, life.crack.shape = "edge".',
+                "crack-length",
+                Rank.UNCHECKED,
             )
         return CrackLife(
             **self.span,
@@ -287,7 +311,9 @@ class CrackSolution(LifeSolution):
         loading = self.load.loading
         path = _crack_path(self.growth, self.problem, loading.cycles_per_repeat)
         self.context.notes.attachments["crack_growth.csv"] = partial(_path_file, path)
-        equation = RESIDUAL_EQUATIONS[self.settings.residual_form]
+        is_assumed = is_as_welded(self.settings, self.context)
+        form = "weight_function" if is_assumed else self.settings.residual_form
+        equation = RESIDUAL_EQUATIONS[form]
         steps = _initial_steps(path, self.growth.states[0], self.problem, loading, equation)
         return life.model_copy(update={"path": path, "steps": steps + _final_steps(life)})
 
@@ -301,6 +327,8 @@ def solve_crack_growth(settings: CrackSettings, context: Context) -> CrackSoluti
         law = replace(law, surface_flaw=settings.shape not in ("centre", "compact"))
     section = read_section(settings, context)
     residual = residual_intensity(settings, context, section, unfactored)
+    if is_as_welded(settings, context) and _takes_residual(law):
+        residual = StagedResidual([(0.0, as_welded_intensity(context, section, load))])
     applied, net = (
         section.stress if section.uses_weight_function else None,
         _net_section(load, context),
@@ -322,6 +350,11 @@ def solve_crack_growth(settings: CrackSettings, context: Context) -> CrackSoluti
     unrelaxed = problem_with(residual.unrelaxed) if residual.unrelaxed else None
     last = section.span.last
     return CrackSolution(context, settings, load, problem, unrelaxed, last, grown_from, growth)
+
+
+def _takes_residual(law: Law) -> bool:
+    """False for the law for welds, which includes it, unless there is a toughness to reach."""
+    return not (isinstance(law, Bs7910) and law.welded and math.isinf(law.toughness))
 
 
 def _factored(load: CrackLoad, settings: CrackSettings, notes: Notes) -> CrackLoad:

@@ -234,7 +234,7 @@ def _note_limit(key: str, value: float, unit: str, material: Material, notes: No
             f"A {key} of {both} is implausible for this metal. A bare number is in the law's "
             f'intensity_unit, here {unit}; or write it with its own, as in "5 MPa√m".',
             "implausible-intensity",
-            Rank.DOUBTFUL,
+            Rank.UNCHECKED if value / modulus >= most else Rank.DOUBTFUL,
         )
     else:
         notes.assume(f"The growth law's {key} is {both}.")
@@ -256,7 +256,7 @@ def _warn_of_units(law: Law, material: Material, notes: Notes) -> None:
             f"metals with E = {modulus:.0f} MPa grow at about {_USUAL_RATE:g}. Check the law's "
             "intensity_unit and rate_unit.",
             "implausible-growth-rate",
-            Rank.DOUBTFUL,
+            Rank.UNCHECKED if rate < _USUAL_RATE else Rank.DOUBTFUL,
         )
 
 
@@ -278,9 +278,10 @@ def _bs7910(
     if (material.yield_strength or 0.0) > (most := 700 if in_air else 600):
         notes.warn(
             f"BS 7910's law {'in air' if in_air else 'in the sea'} is for steel with a yield "
-            f"strength of at most {most} MPa, and this has {material.yield_strength:g} MPa.",
-            "law-beyond-its-steels",
-            Rank.DOUBTFUL,
+            f"strength of at most {most} MPa, and this has {material.yield_strength:g} MPa: give "
+            "a law from tests of this steel.",
+            "growth-law",
+            Rank.UNCHECKED,
         )
     return Bs7910(
         curve=settings.curve,

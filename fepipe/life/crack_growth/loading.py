@@ -43,6 +43,8 @@ from fepipe.notes import Rank
 
 _MIX_ANGLE = math.pi / 48
 """The angle between the mixes of tension and bending for which a load is rainflow counted."""
+_OPEN_RATIO = 0.5
+"""The stress ratio that stands in for a residual stress of unknown size, as in IIW's tests."""
 _FORMS = {
     "weight_function": by_weight_function,
     "initial": from_initial_stress,
@@ -190,9 +192,10 @@ def kres_by_form(
     if form != "weight_function" and depth_ratio > HALF_PLANE_RATIO * ROUNDING:
         notes.warn(
             f"{RESIDUAL_EQUATIONS[form]} is for a half-plane, and is too small beyond a/W = "
-            f"{HALF_PLANE_RATIO:g} (3.6 times at 0.6); this crack may reach {depth_ratio:.2g}.",
+            f"{HALF_PLANE_RATIO:g} (3.6 times at 0.6); this crack may reach {depth_ratio:.2g}. "
+            'Take residual_form = "weight_function", or a smaller final_depth.',
             "half-plane-formula",
-            Rank.UNSAFE,
+            Rank.UNCHECKED,
         )
     return _FORMS[form](stress.at)
 
@@ -233,7 +236,7 @@ def residual_intensity(
     else:
         notes.assume("For crack growth the residual stress is the same at every depth.")
     stages = [(0.0, stress)]
-    if form != "redistributed" and table.relaxation != "none":
+    if form != "redistributed" and table.relaxation != "none" and stress.stress.any():
         stages = _relaxed(stress, settings, context, section, load)
     kres = partial(kres_by_form, form=form, depth_ratio=span.last / shape.width, notes=notes)
     left = stages[-1][1]
@@ -241,6 +244,39 @@ def residual_intensity(
     return StagedResidual(
         [(start, kres(each)) for start, each in stages], kres(stress) if is_lowered else None
     )
+
+
+def is_as_welded(settings: CrackSettings, context: Context) -> bool:
+    """Whether the crack is at a weld whose residual stress the case does not give."""
+    site, is_given = context.site, context.inputs.residual or settings.tip_profile
+    is_unwelded = site.weld.strip or site.place.kind == "plate" or settings.shape == "compact"
+    return not (is_given or is_unwelded)
+
+
+def as_welded_intensity(
+    context: Context, section: CrackedSection, load: CrackLoad
+) -> ResidualIntensity:
+    """Kres of the tension that welding leaves: at yield, or else enough to hold the crack open."""
+    if (strength := context.material.yield_strength) is not None:
+        stress = ResidualStress(np.zeros(1), np.array([strength]))
+        taken = (
+            f"a residual stress of the yield strength, {strength:.4g} MPa, acts at every depth and "
+            "does not relax"
+        )
+    else:
+        depths = section.span.last * np.linspace(0, 1, 40) ** 3
+        extremes = [load.extremes(*factors) for factors in section.stress(depths).T.tolist()]
+        needed = [(_OPEN_RATIO * e.maximum - e.minimum) / (1 - _OPEN_RATIO) for e in extremes]
+        stress = ResidualStress(depths, np.maximum(needed, 0.0))
+        taken = (
+            "the whole range counts: with no yield_strength to go by, the residual stress is "
+            f"that which lifts the load to R = {_OPEN_RATIO:g}"
+        )
+    context.notes.assume(
+        f"The crack is in an as-welded joint, so {taken}. Give [residual] for another, with "
+        "stress = 0 for none."
+    )
+    return by_weight_function(stress.at)
 
 
 def _relaxed(

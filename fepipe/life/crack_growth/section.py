@@ -28,6 +28,8 @@ from fepipe.life.crack_growth.schema import CrackSettings
 from fepipe.life.residual import ResidualStress, read_profile
 from fepipe.notes import Rank
 
+_NOTCH_REACH = 0.1
+"""The share of the plate's thickness within which a toe's notch raises K."""
 ROUNDING = 1 + 1e-6
 """A depth may pass a limit by this factor, as one does that was converted from inches."""
 _NEAR_THE_SURFACE = 0.1
@@ -106,7 +108,7 @@ def _applied_stress(
         )
     if site.field and site.field.depth:
         return site.field.opening_stress
-    return _from_factors(site.stress, width, context)
+    return _from_factors(site.stress, width, span.first, context)
 
 
 def _from_file(path: Path, context: Context, span: DepthRange) -> Profile:
@@ -122,8 +124,11 @@ def _from_file(path: Path, context: Context, span: DepthRange) -> Profile:
     return lambda depths: np.array([profile.at(depths), np.zeros_like(depths)])
 
 
-def _from_factors(stress: StressResult, width: float, context: Context) -> Profile:
-    """The hot-spot stress through the plate, and a blunt notch's peak wherever that is higher."""
+def _from_factors(stress: StressResult, width: float, start: float, context: Context) -> Profile:
+    """The hot-spot stress through the plate, and a blunt notch's peak wherever that is higher.
+
+    `start` is the crack's initial depth.
+    """
     kt, radius, kt_bending = stress.kt, stress.toe_radius, stress.kt_bending
     hot_spot, hot_bending = stress.hot_spot_factor, stress.hot_spot_factor_bending
     structural = np.array([[1.0 if each is None else each] for each in (hot_spot, hot_bending)])
@@ -144,8 +149,8 @@ def _from_factors(stress: StressResult, width: float, context: Context) -> Profi
                 "Crack growth uses the hot-spot stress, uniform through the thickness, but no "
                 "notch: the life of a crack shallower than a tenth of the plate is too long. "
                 "Give life.crack.applied_profile, or a geometry that is solved.",
-                "crack-without-notch",
-                Rank.UNSAFE,
+                "crack-notch",
+                Rank.UNCHECKED if start < _NOTCH_REACH * width else Rank.UNSAFE,
             )
         return lambda depths: structural * plate(depths)
     context.notes.warn(
