@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -45,11 +46,11 @@ NOT_GIVEN = "misalignment-not-given"
 
 
 @dataclass(frozen=True)
-class MembraneCycle:
-    """The membrane stress of a constant load, and the modulus of its plate, in MPa."""
+class MembraneCycles:
+    """The cycles of membrane stress that may bend an angle most, and the plate's modulus, MPa."""
 
-    minimum: float
-    maximum: float
+    ends: tuple[tuple[float, float], ...]
+    """The minimum and maximum of each."""
     modulus: float
 
 
@@ -67,7 +68,7 @@ class Misalignment(Table):
     ends: Literal["fixed", "pinned"] | None = None
     """How the supports hold the plates, for `angle`; fixed if unset."""
     straightening: bool = True
-    """Whether a constant load changes the angle: tension lessens it, and compression adds to it."""
+    """Whether the load changes the angle: tension lessens it, and compression adds to it."""
     km: Magnification | None = None
     """The stress magnification itself, if it is known from elsewhere."""
     code: Annotated[Literal["IIW"], _IN_CAPITALS] | None = None
@@ -123,18 +124,27 @@ def _offset_step(offset: float, thickness: float, other: float | None, notes: No
             f"Only the {thickness:g} mm plate is assessed, and the {other:g} mm plate has the "
             "higher stress: make the thinner one the geometry's thickness.",
             "thinner-plate",
-            Rank.UNSAFE,
+            Rank.UNCHECKED,
         )
     working = f"(6·{offset:g}/{thickness:g})/(1 + ({other:g}/{thickness:g})^1.5)"
     return Step(name=name, value=value, equation="(6·e/t)/(1 + (t2/t)^1.5)", working=working)
 
 
-def _straightening_step(table: Misalignment, thickness: float, cycle: MembraneCycle) -> Step:
-    """The share of the angle's bending that is left in the range of a cycle."""
+def _straightening_step(table: Misalignment, thickness: float, cycles: MembraneCycles) -> Step:
+    """The greatest share of the angle's bending that is left in the range of any cycle."""
     from fepipe.fatigue.misalignment import straightening
 
-    span, ends, low, high = table.span or 0.0, table.ends or "fixed", cycle.minimum, cycle.maximum
-    at_low, at_high = (straightening(s, thickness, span, ends, cycle.modulus) for s in (low, high))
+    span, ends = table.span or 0.0, table.ends or "fixed"
+    left = partial(straightening, thickness=thickness, span=span, ends=ends, modulus=cycles.modulus)
+
+    def share(cycle: tuple[float, float]) -> float:
+        low, high = cycle
+        if left(low) == math.inf:
+            return math.inf
+        return (left(high) * high - left(low) * low) / (high - low)
+
+    low, high = max(cycles.ends, key=share)
+    at_low, at_high = left(low), left(high)
     if at_low == math.inf:
         raise InputError(
             f"a {thickness:g} mm plate between {ends} ends {span:g} mm apart buckles before it "
@@ -144,7 +154,7 @@ def _straightening_step(table: Misalignment, thickness: float, cycle: MembraneCy
         )
     return Step(
         name="Share of the angle's bending that the load leaves, s",
-        value=(at_high * high - at_low * low) / (high - low),
+        value=share((low, high)),
         equation="s = Δ(σm·f)/Δσm, with f = tanh(x)/x, or tan(x)/x in compression, and "
         f"x = (span/{'(2·t)' if ends == 'fixed' else 't'})·√(3·|σm|/E)",
         working=f"({high:.6g}·{at_high:.5g} − ({low:.6g})·{at_low:.5g})/{high - low:.6g}",
@@ -152,7 +162,7 @@ def _straightening_step(table: Misalignment, thickness: float, cycle: MembraneCy
 
 
 def _angle_steps(
-    table: Misalignment, thickness: float, cycle: MembraneCycle | None, notes: Notes
+    table: Misalignment, thickness: float, cycles: MembraneCycles | None, notes: Notes
 ) -> list[Step]:
     """The steps to the bending from the angle, which is the last."""
     from fepipe.fatigue.misalignment import kink_bending
@@ -162,18 +172,19 @@ def _angle_steps(
     equation = f"{times}·(α·span/4)/t"
     working = f"{times}·({angle:g}·π/180·{span:g}/4)/{thickness:g}"
     steps = []
-    if cycle is None:
+    if cycles is None:
         effect = (
             "Tension does not straighten it, which is conservative; under compression the true km "
             "is greater."
         )
     else:
-        steps = [_straightening_step(table, thickness, cycle)]
+        steps = [_straightening_step(table, thickness, cycles)]
         share = steps[0].value or 0.0
         value, equation, working = value * share, f"s·{equation}", f"{share:.5g}·{working}"
         effect = (
-            f"Tension straightens it and compression adds to it, with E = {cycle.modulus:g} MPa. "
-            "The drawn curves keep the km of this load."
+            f"Tension straightens it and compression adds to it, with E = {cycles.modulus:g} MPa. "
+            "Every cycle takes the km of the one that bends it most, and the drawn curves keep the "
+            "km of this load."
         )
     notes.assume(f"The angle lies midway between {ends} ends. {effect}")
     name = "Bending from angular misalignment"
@@ -181,7 +192,7 @@ def _angle_steps(
 
 
 def _stated_steps(
-    table: Misalignment, joint: Joint, cycle: MembraneCycle | None, notes: Notes
+    table: Misalignment, joint: Joint, cycles: MembraneCycles | None, notes: Notes
 ) -> list[Step]:
     """The steps from what the case states to km, which is the last."""
     name = "Stress magnification km"
@@ -198,7 +209,7 @@ def _stated_steps(
         steps.append(_offset_step(abs(table.offset), thickness, table.other_thickness, notes))
         terms.append(steps[-1].value or 0.0)
     if table.angle is not None:
-        steps += _angle_steps(table, thickness, cycle, notes)
+        steps += _angle_steps(table, thickness, cycles, notes)
         terms.append(steps[-1].value or 0.0)
     working = " + ".join(f"{term:.5g}" for term in terms)
     return [
@@ -243,16 +254,16 @@ def _is_in_the_stresses(table: Misalignment, joint: Joint, notes: Notes) -> bool
 
 
 def stress_magnification(
-    table: Misalignment | None, joint: Joint, notes: Notes, cycle: MembraneCycle | None = None
+    table: Misalignment | None, joint: Joint, notes: Notes, cycles: MembraneCycles | None = None
 ) -> MisalignmentResult | None:
-    """The joint's km, or None where there is none to add. `cycle` is one that changes an angle."""
+    """The joint's km, or None where there is none to add. `cycles` may change an angle."""
     if table is None or _is_in_the_stresses(table, joint, notes):
         return None
     notes.withdraw(NOT_GIVEN)
     site = joint.sites[0]
     detail = table.detail or site.weld.detail.group
     if table.is_stated:
-        steps = _stated_steps(table, joint, cycle, notes)
+        steps = _stated_steps(table, joint, cycles, notes)
     else:
         steps = [_default_step(detail, notes)]
         if site.weld.detail.may_be_cut and table.detail is None:
