@@ -57,6 +57,8 @@ class TreatedResistance(IndependentOfLife):
     """On the range in each band: the class of `treated` over the band's own."""
     reads_maximum: bool = False
     """Whether a cycle wholly in tension counts with its maximum, as under peening."""
+    ceiling: SnCurve | None = None
+    """The curve that no treated toe outlasts, where the code has one."""
 
     @property
     def curve(self) -> SnCurve:
@@ -64,10 +66,11 @@ class TreatedResistance(IndependentOfLife):
         return self.treated
 
     def on(self, curve: SnCurve) -> "TreatedResistance":
-        """The same rule on a parallel curve. The as-welded curve moves with it."""
+        """The same rule on a parallel curve. The as-welded curve and the ceiling move with it."""
         shift = float(curve.range_at(REFERENCE_CYCLES) / self.treated.range_at(REFERENCE_CYCLES))
         as_welded = self.as_welded.on(self.as_welded.curve.stronger(shift))
-        return replace(self, treated=curve, as_welded=as_welded)
+        ceiling = self.ceiling.stronger(shift) if self.ceiling else None
+        return replace(self, treated=curve, as_welded=as_welded, ceiling=ceiling)
 
     def treated_range(self, ranges: FloatArray, means: FloatArray) -> FloatArray:
         """The range that the treatment's own rule reads; infinite where it does not hold."""
@@ -78,8 +81,14 @@ class TreatedResistance(IndependentOfLife):
     def equivalent_range(
         self, ranges: FloatArray, means: FloatArray, residual: ArrayLike, cycles: ArrayLike
     ) -> FloatArray:
-        """That range, or the one that lasts as long as the as-welded toe does, if it is less."""
+        """That range, held between those that last as long as the ceiling and the as-welded toe."""
         plain = self.as_welded.equivalent_range(ranges, means, residual, cycles)
+        own = self.treated_range(ranges, means)
+        if self.ceiling:
+            own = np.maximum(own, self._lasting_as(self.ceiling, ranges))
+        return np.asarray(np.minimum(own, self._lasting_as(self.as_welded.curve, plain)))
+
+    def _lasting_as(self, other: SnCurve, ranges: FloatArray) -> FloatArray:
+        """The ranges on the treated curve that have the lives of `ranges` on `other`."""
         with np.errstate(over="ignore"):
-            as_welded = self.treated.range_on_line(np.exp(self.as_welded.curve.log_life(plain)))
-        return np.asarray(np.minimum(self.treated_range(ranges, means), as_welded))
+            return self.treated.range_on_line(np.exp(other.log_life(ranges)))

@@ -162,6 +162,8 @@ def _equivalent(solution: MinerSolution) -> list[Step]:
         equation = "Δσeq = σmax, as the peened toe's cycle is wholly in tension"
         if not math.isclose(equivalent or 0, own):
             equation = "the range on this curve that has the as-welded life, which is longer here"
+        if resistance.ceiling and (equivalent or 0) > own:
+            equation = "the range on this curve that has the life on the highest treated class"
         return [Step(name=name, value=equivalent, unit="MPa", equation=equation)]
     if isinstance(resistance, NotchedResistance):
         life = min(solution.life / solution.miner.allowable, resistance.endurance_cycles)

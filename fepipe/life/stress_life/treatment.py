@@ -102,12 +102,14 @@ def _dnv(
         working=f"{rate:g}·{strength:g}" if factor < most else "",
     )
     treated = longer_lived(as_welded.curve, factor)
-    if treated.log10_constant > design_curve("DNV C").constant_amplitude.log10_constant:
+    assert design.highest_treated is not None
+    ceiling = design_curve(design.highest_treated).constant_amplitude
+    if treated.log10_constant > ceiling.log10_constant:
         context.notes.assume(
-            f"After {NAMES[treatment]}, {design.name} lies above class C at short lives. DNV lets "
-            "no more than C1 or C be claimed, by the extent of the weld's inspection."
+            f"After {NAMES[treatment]}, no cycle lasts longer on {design.name} than on class C, "
+            "the most that DNV lets be claimed. With less inspection of the weld, it is C1."
         )
-    return Benefit(treatment, TreatedResistance(treated, as_welded), (step,))
+    return Benefit(treatment, TreatedResistance(treated, as_welded, ceiling=ceiling), (step,))
 
 
 def _iiw(
@@ -139,9 +141,10 @@ def _iiw(
     if thickness is not None and not thinnest <= thickness <= thickest:
         context.notes.warn(
             f'IIW gives treatment = "{treatment}" for plates of {thinnest:g} to {thickest:g} mm, '
-            f"and this one has {thickness:.4g} mm: the benefit needs tests to support it.",
-            "treatment-beyond-its-plates",
-            Rank.UNSAFE,
+            f"and this one has {thickness:.4g} mm: the benefit needs tests to support it. Without "
+            "them, leave treatment out.",
+            "treated-thickness",
+            Rank.UNCHECKED,
         )
     fat = min(factor * own, most)
     step = Step(
