@@ -58,7 +58,7 @@ class DesignCurve:
     load_carrying: Mapping[str, str]
     """By kind of stress, the code's highest class for the toe of a load-carrying fillet weld."""
     highest_toe: Mapping[str, str]
-    """The code's highest class for an as-welded toe: "hot-spot", or a nominal "butt" or "fillet"."""
+    """The code's highest class for an as-welded toe: "hot-spot", or nominal "butt" or "fillet"."""
     highest_treated: str | None
     """The class that no treated toe outlasts, where the code's factors need such a bound."""
     needs_alignment: bool

@@ -207,8 +207,9 @@ def first_cycle(
     if np.min(np.add(initial, stress_min)) < -law.yield_strength:
         notes.warn(
             "The residual plus the minimum applied stress exceeds yield in compression. That "
-            "leaves a more tensile residual stress, which the relaxation model cannot show.",
+            "leaves a more tensile residual stress, which the relaxation model cannot show: "
+            "give the tensile stress that is left as residual.stress.",
             "compressive-yield",
-            Rank.UNSAFE,
+            Rank.UNCHECKED,
         )
     return law.first_cycle(initial, stress_max, stress_min)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from fepipe.core.results import Notes
 from fepipe.fatigue.cycles import Totals, totals
 from fepipe.loads.signals import LoadSource
-from fepipe.notes import Rank, warning
+from fepipe.notes import Rank
 
 if TYPE_CHECKING:
     from fepipe.loads.signals import History
@@ -40,7 +40,10 @@ def note_counting(
             f" {whole.count - kept.count:.12g} of {whole.count:.12g} cycles, with"
             f" {100 * share:.2g} % of Σ n·range³."
         )
-        notes.add(warning(said, "gate-omits-damage", Rank.UNSAFE) if share > _NOTICEABLE else said)
+        if share > _NOTICEABLE:
+            notes.warn(f"{said} Lower load.gate.", "gate-omits-damage", Rank.UNCHECKED)
+        else:
+            notes.assume(said)
     if repeats and history.residue == "half" and whole.count < _SHORT:
         closed = totals(replace(history, residue="repeat").cycles(history.gated))
         if (more := closed.cubes / kept.cubes - 1) > _NOTICEABLE:
@@ -72,9 +75,9 @@ def note_size(
             f"{said} MPa, which is not plausible, as no structural metal carries it: check"
             f" {share}{check}.",
             "impossible-stress",
-            Rank.UNSAFE,
+            Rank.UNCHECKED,
         )
     elif source.file and abs(peak) < _LEAST_PEAK:
         notes.warn(
-            f"{said} MPa, which is not plausible: check {check}.", "tiny-stress", Rank.UNSAFE
+            f"{said} MPa, which is not plausible: check {check}.", "tiny-stress", Rank.UNCHECKED
         )

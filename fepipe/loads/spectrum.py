@@ -224,8 +224,8 @@ def _query_classes(data: TableData, names: tuple[str, str], notes: Notes) -> Non
         )
     notes.warn(
         f"{data.path.name}: {said}, but are read as each cycle's ends; if they are, {advice}.",
-        "class-limits-read-as-cycle-ends",
-        Rank.UNSAFE,
+        "class-limits",
+        Rank.UNCHECKED,
     )
 
 
@@ -239,8 +239,8 @@ def _query_upper_limit(file: TableFile, size: Header, unused: list[Header], note
                 f"{file.path.name}: '{size.text:.40}' is read as the range, and '{header.text:.40}'"
                 " is not used. If they are the limits of classes, head them 'range from' and"
                 " 'range to'.",
-                "upper-class-limit-unused",
-                Rank.UNSAFE,
+                "class-limits",
+                Rank.UNCHECKED,
             )
 
 
@@ -315,9 +315,10 @@ def read_blocks(
         notes.assume(f"{path.name}: columns not used: {', '.join(unused[:20])}.")
     if _SHEAR.name not in data and (lost := [t for t in unused if re.search("(?i)shear|τ|tau", t)]):
         notes.warn(
-            f"{path.name}: {lost[0]} is left out. Only a column 'shear range' is assessed.",
-            "shear-column-unused",
-            Rank.UNSAFE,
+            f"{path.name}: {lost[0]} is left out. Only a column 'shear range' is assessed: head"
+            " it so.",
+            "shear-column",
+            Rank.UNCHECKED,
         )
     for name, values in data.numbers.items():
         data.refuse(np.abs(values) > _LARGEST, f"{name} is over the limit of {_LARGEST:g}")

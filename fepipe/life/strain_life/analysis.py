@@ -68,11 +68,16 @@ def _note_assumptions(
             "Strain life has no residual stress here. Without one it is too long for two in three "
             "tests of as-welded steel joints, on average by a factor of 4. Give residual.stress: "
             "the yield strength for an as-welded joint, or 0 if it is known to have none.",
-            "strain-life-without-residual",
-            Rank.UNSAFE,
+            "residual-stress",
+            Rank.UNCHECKED,
         )
     if properties.model.name in ("coffin_manson", "plastic_energy", "total_energy_range"):
-        notes.assume(f"The {properties.model.name} model ignores mean and residual stress.")
+        text = f"The {properties.model.name} model ignores mean and residual stress."
+        if context.site.weld.strip is None and notch_load.initial_residual > 0:
+            advice = "At a weld with tension left in it, choose a model that counts the mean."
+            notes.warn(f"{text} {advice}", "mean-stress", Rank.UNCHECKED)
+        else:
+            notes.assume(text)
     if properties.relaxation and notch_load.rule == "stress":
         notes.warn(
             "mean_relaxation is left out: a mean stress that is applied cannot relax.",
@@ -121,9 +126,10 @@ def _warn_of_limits(
     ):
         notes.warn(
             f"The stress exceeds the cyclic yield strength of {cyclic_yield:.4g} MPa with a mean "
-            "stress. The specimen may ratchet, which strain life does not count.",
+            "stress. The specimen may ratchet, which strain life does not count: lower the "
+            "peak stress, or check ratcheting by other means.",
             "ratcheting",
-            Rank.UNSAFE,
+            Rank.UNCHECKED,
         )
     assumes_elastic = notch_load.control not in ("stress", "strain")
     if assumes_elastic and not notch_load.loading.strain_controlled:
@@ -147,9 +153,9 @@ def _warn_of_limits(
     if properties.relaxation and notch_load.rule != "stress" and _is_nearly_elastic(worst):
         notes.warn(
             "mean_relaxation is applied to a loop that is nearly elastic, whose mean stress would "
-            "hardly relax: the strain life may be too long.",
-            "elastic-loop-relaxed",
-            Rank.UNSAFE,
+            "hardly relax: the strain life may be too long. Leave that key out.",
+            "mean-relaxation",
+            Rank.UNCHECKED,
         )
 
 
@@ -171,16 +177,17 @@ def _warn_of_general_yield(notch_load: NotchLoading, notes: Notes) -> None:
     if notch_load.nominal_peak > cyclic_yield:
         notes.warn(
             f"The nominal stress exceeds the cyclic yield strength of {cyclic_yield:.4g} MPa. The "
-            "notch rule assumes an elastic section, so the strain life may be too long.",
+            "notch rule assumes an elastic section, so the strain life may be too long. Lower the "
+            "load, or give the local strain as load.strain_range.",
             "general-yield",
-            Rank.UNSAFE,
+            Rank.UNCHECKED,
         )
     elif not notch_load.loading.has_bending and _is_milder_than_no_notch(notch_load):
         notes.warn(
             "The notch rule assumes an elastic section, and here gives a local stress under the "
             "nominal one. The strain life may be too long: compare it with that for notch.kf = 1.",
-            "local-under-nominal",
-            Rank.UNSAFE,
+            "notch-rule",
+            Rank.UNCHECKED,
         )
 
 

@@ -106,7 +106,7 @@ def user_assessment_curve(
 ) -> AssessmentCurve:
     """The user's own curve with its margins. Its tests are taken as free of residual stress."""
     curve = _sn_curve(table)
-    _note_curve_limits(table, curve, context)
+    _note_curve_limits(table, curve, applied, context)
     if table.ratio is not None:
         rule = mean_stress_rule(settings, table.ratio, applied, context)
     elif context.inputs.residual is not None and settings.mean_stress != "none":
@@ -153,7 +153,9 @@ def _sn_curve(table: UserCurve) -> SnCurve:
     return curve
 
 
-def _note_curve_limits(table: UserCurve, curve: SnCurve, context: Context) -> None:
+def _note_curve_limits(
+    table: UserCurve, curve: SnCurve, applied: AppliedSpectrum, context: Context
+) -> None:
     """Note what is assumed about a user's curve, and warn of what is doubtful in it."""
     notes, strength = context.notes, float(curve.strength(REFERENCE_CYCLES))
     if table.probability is None:
@@ -163,7 +165,7 @@ def _note_curve_limits(table: UserCurve, curve: SnCurve, context: Context) -> No
             f"The curve's strength at 2e6 cycles is {strength:.4g} MPa: check that its constant "
             "is for a stress range in MPa.",
             "implausible-curve",
-            Rank.DOUBTFUL,
+            Rank.UNCHECKED if strength > _PLAUSIBLE_STRENGTHS[1] else Rank.DOUBTFUL,
         )
     if not table.stated:
         notes.warn(
@@ -173,9 +175,12 @@ def _note_curve_limits(table: UserCurve, curve: SnCurve, context: Context) -> No
             Rank.MINOR,
         )
     if not context.loading.is_constant and (table.fatigue_limit or curve.cutoff_cycles < math.inf):
+        limit = table.fatigue_limit or float(curve.strength(curve.cutoff_cycles))
+        ranges = applied.spectrum.sketch.ranges
+        is_crossed = (ranges > limit).any() and ((ranges > 0) & (ranges < limit)).any()
         notes.warn(
             "Ranges under the curve's fatigue limit do no damage here, but in tests they do once "
-            "larger ranges have started a crack: a second_slope is safer.",
-            "fatigue-limit-under-spectrum",
-            Rank.UNSAFE,
+            "larger ranges have started a crack: give knee_cycles and a second_slope.",
+            "fatigue-limit",
+            Rank.UNCHECKED if is_crossed else Rank.UNSAFE,
         )

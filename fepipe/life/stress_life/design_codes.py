@@ -11,7 +11,7 @@ from fepipe.joints.site import Site
 from fepipe.life.context import Context
 from fepipe.life.stress_life.curves import AssessmentCurve
 from fepipe.life.stress_life.result import CurveUsed
-from fepipe.life.stress_life.schema import CurveSettings, DesignSettings, UserCurve
+from fepipe.life.stress_life.schema import CurveSettings, DesignSettings, ThroatSettings, UserCurve
 from fepipe.life.stress_life.spectrum import AppliedSpectrum, StressMeasure, throat_measure
 from fepipe.life.stress_life.treatment import NAMES, Benefit, OutsideLimitsError, treatment_benefit
 from fepipe.notes import Rank
@@ -86,6 +86,7 @@ def design_assessment_curve(
         )
     _warn_of_wrong_curve(design, applied, context)
     _warn_of_wrong_detail(design, applied.measure.name, context)
+    _warn_of_settings(design, settings, applied.measure.name, context)
     _warn_of_large_range(design, benefit, applied, context)
     if not constant:
         _note_variable_amplitude(design, assessment_curve, settings, applied, context)
@@ -272,18 +273,21 @@ def _warn_of_wrong_curve(design: DesignCurve, applied: AppliedSpectrum, context:
     notes, measure, family = context.notes, applied.measure.name, context.material.family
     if family != design.family and "family" in context.material.model_fields_set:
         notes.warn(
-            f"{design.name} is for {design.family}, and the metal is {family}.",
-            "class-for-another-metal",
-            Rank.UNSAFE,
+            f"{design.name} is for {design.family}, and the metal is {family}: name a class for "
+            "that metal, or give a curve from its tests.",
+            "class-metal",
+            Rank.DOUBTFUL if family == "steel" else Rank.UNCHECKED,
         )
     local = "effective notch" if design.reference_radius else None
     local = "averaged" if design.averaging_length else local
     if local != (measure if measure in ("effective notch", "averaged") else None):
         meant = local or "nominal or hot-spot"
+        is_lesser = local is not None and measure != "effective notch"
         notes.warn(
-            f"{design.name} is for {meant} stress, and is read here with {measure} stress.",
-            "class-for-another-stress",
-            Rank.UNSAFE,
+            f"{design.name} is for {meant} stress, and is read here with {measure} stress: name "
+            "a class for that stress.",
+            "class-stress",
+            Rank.UNCHECKED if is_lesser else Rank.DOUBTFUL,
         )
     elif measure == "hot-spot" and not design.for_hot_spot:
         notes.warn(
@@ -303,9 +307,9 @@ def _warn_of_wrong_detail(design: DesignCurve, measure: str, context: Context) -
     if design.for_tubular and (is_plated or measure != "hot-spot"):
         notes.warn(
             f"{design.name} is only for the hot-spot stress where one tube meets another. A plated "
-            "joint or a girth weld has a class of its own, which is mostly lower.",
-            "class-for-tubular-joints",
-            Rank.UNSAFE,
+            "joint or a girth weld has a class of its own, which is mostly lower: name that.",
+            "tubular-class",
+            Rank.UNCHECKED,
         )
     if design.for_root and measure != "throat":
         notes.tell(
@@ -315,15 +319,59 @@ def _warn_of_wrong_detail(design: DesignCurve, measure: str, context: Context) -
             "root-class-elsewhere",
             Rank.UNSAFE,
         )
-    if carries_load and measure in design.load_carrying:
-        highest = design_curve(design.load_carrying[measure])
+    if limit := _highest_class(design, measure, context.site):
+        highest, toe = design_curve(limit[0]), limit[1]
         if design.strength(2e6) > highest.strength(2e6):
             notes.warn(
-                f"{design.name} is too high a class for the toe of a load-carrying fillet weld: "
-                f"on {measure} stress the code allows at most {highest.name}.",
-                "class-too-high",
-                Rank.UNSAFE,
+                f"{design.name} is too high a class for {toe}: on {measure} stress the code "
+                f"allows at most {highest.name}. Name that class or a lower one, with `treatment` "
+                "if the toe is ground or peened.",
+                "toe-class",
+                Rank.UNCHECKED,
             )
+
+
+def _highest_class(design: DesignCurve, measure: str, site: Site) -> tuple[str, str] | None:
+    """The code's highest class for this toe, and what toe that is; None if it cannot be told."""
+    if site.place.kind == "plate":
+        return None
+    if site.is_load_carrying and measure in design.load_carrying:
+        return design.load_carrying[measure], "the toe of a load-carrying fillet weld"
+    is_for_a_toe = not (design.for_shear or design.for_tubular or design.reference_radius)
+    if not (is_for_a_toe and design.highest_toe and site.place.kind in ("toe", "root_toe")):
+        return None
+    detail = site.weld.detail
+    # Factors that are given may be those of a flush weld, which has some hot-spot classes too.
+    is_known = detail.is_plated or (measure == "hot-spot" and not design.for_hot_spot)
+    if site.weld.strip or not is_known or measure not in ("nominal", "hot-spot"):
+        return None
+    shape = "butt" if detail.group in (None, "butt", "shop_butt") else "fillet"
+    return design.highest_toe[shape if measure == "nominal" else measure], "an as-welded toe"
+
+
+def _warn_of_settings(
+    design: DesignCurve, settings: DesignSettings, measure: str, context: Context
+) -> None:
+    """Warn of a damage sum that no code allows, and of a weld's direct stress read as shear."""
+    if (settings.allowable_damage or 1.0) > 1:
+        context.notes.warn(
+            f"allowable_damage = {settings.allowable_damage:g} takes away the margin of a design "
+            "curve, on which the damage sum is at most 1. For a design fatigue factor, give its "
+            "reciprocal.",
+            "allowable-damage",
+            Rank.UNCHECKED,
+        )
+    weld = context.site.weld
+    is_direct = (
+        weld.detail.is_plated and not weld.strip and not isinstance(settings, ThroatSettings)
+    )
+    if design.for_shear and is_direct:
+        context.notes.warn(
+            f"{design.name} is a class for shear, and the {measure} stress of this weld is a "
+            "direct stress. Name a class for that as curve, and this one as shear_curve.",
+            "shear-class",
+            Rank.UNCHECKED,
+        )
 
 
 def _warn_of_large_range(
@@ -343,9 +391,9 @@ def _warn_of_large_range(
             f"The stress range of {in_plate:.4g} MPa is over {limit:.4g} MPa, which is "
             f"{_MAX_RANGE_OVER_YIELD:g} times the yield strength"
             f"{' over √3 for shear' if design.for_shear else ''}. Design curves are not to be "
-            "used beyond that.",
-            "range-beyond-the-curves",
-            Rank.UNSAFE,
+            "used beyond that: lower the load, or take a stronger metal.",
+            "stress-range",
+            Rank.UNCHECKED,
         )
     if design.parent is not None:
         # HFMI's classes are from tests of whole joints, and may lie above the parent metal's.

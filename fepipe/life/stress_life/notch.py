@@ -73,8 +73,8 @@ def _warn_of_test_record(life: StressLife, context: Context) -> None:
             "life.notch predicts no failure, which must not be relied on for a weld: it gives an "
             "infinite life to a quarter of 773 as-welded steel joints that failed in tests. Use "
             "[life.averaged_stress] or a design curve.",
-            "notch-life-infinite",
-            Rank.UNSAFE,
+            "notch-endurance",
+            Rank.UNCHECKED,
         )
     context.notes.warn(
         "On welds, life.notch is within a factor of 3 of the tested life for only one as-welded "

@@ -70,9 +70,10 @@ def _shear_spectrum(applied: AppliedSpectrum, context: Context) -> Spectrum:
     if (largest := spectrum.largest.ranges[0]) > limit:
         context.notes.warn(
             f"The shear range of {largest:.4g} MPa is over {limit:.4g} MPa, which is 1.5 times "
-            "the yield strength over √3. Design curves are not to be used beyond that.",
-            "range-beyond-the-curves",
-            Rank.UNSAFE,
+            "the yield strength over √3. Design curves are not to be used beyond that: lower the "
+            "load, or take a stronger metal.",
+            "stress-range",
+            Rank.UNCHECKED,
         )
     return spectrum
 
@@ -159,9 +160,10 @@ def _shear_curve(
     design = design_curve(settings.shear_curve)
     if design.family != family:
         notes.warn(
-            f"{design.name} is for {design.family}, and the metal is {family}.",
-            "class-for-another-metal",
-            Rank.UNSAFE,
+            f"{design.name} is for {design.family}, and the metal is {family}: name a shear_curve "
+            "for that metal.",
+            "class-metal",
+            Rank.DOUBTFUL if family == "steel" else Rank.UNCHECKED,
         )
     if direct and not _has_shear_classes(direct):
         notes.warn(

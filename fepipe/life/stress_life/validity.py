@@ -73,11 +73,13 @@ def _warn_of_yield(solution: MinerSolution, context: Context) -> None:
     for name, extremes in peaks.items():
         peak = max(extremes.maximum, extremes.minimum, key=abs)
         if abs(peak) > strength:
+            is_local = "nominal" not in name  # the codes let a hot spot yield, but not the section
+            advice = "" if is_local else " Lower the load, or take a stronger or thicker plate."
             context.notes.warn(
                 f"The {name} stress reaches {peak:.4g} MPa, past the yield strength of "
-                f"{strength:.4g} MPa. The stress-life method assumes elastic behaviour.",
+                f"{strength:.4g} MPa. The stress-life method assumes elastic behaviour.{advice}",
                 "stress-past-yield",
-                Rank.UNSAFE,
+                Rank.UNSAFE if is_local else Rank.UNCHECKED,
             )
             return
 
@@ -92,8 +94,8 @@ def _warn_of_range(solution: MinerSolution, context: Context) -> None:
         notes.warn(
             f"The {name} life is under 1e4 cycles, outside the range of a stress-life curve: "
             "low-cycle fatigue needs [life.strain].",
-            "low-cycle-life",
-            Rank.UNSAFE,
+            "low-cycle",
+            Rank.UNCHECKED,
         )
     if (
         cycles > _HIGH_CYCLE_LIMIT

@@ -212,7 +212,8 @@ def test_an_aluminium_class_makes_the_metal_aluminium_for_every_method():
     result = fepipe.run(case)
     assert result.life.effective_notch.cycles == pytest.approx(2e6 * (71 / 80) ** 3)
     assert result.notch.material_length == pytest.approx(0.51)
-    assert result.warnings == ["IIW FAT80 is for steel, and the metal is aluminium."]
+    assert [kind.code for kind in result.warning_kinds] == ["class-metal"]
+    assert result.warnings[0].startswith("IIW FAT80 is for steel, and the metal is aluminium")
 
 
 def test_with_no_hot_spot_factor_the_least_notch_factor_is_on_the_nominal_stress(run):
