@@ -38,6 +38,7 @@ def init(
 def run(
     case: Annotated[Path, typer.Argument(metavar="CASE", help="A TOML case file.")],
     folder: CaseFolder = None,
+    jobs: Jobs = None,
     report: Report = True,
     check: Annotated[
         bool, typer.Option("--check", help="Exit with status 3 if the joint fails its check.")
@@ -47,7 +48,7 @@ def run(
 ) -> None:
     """Run a case from geometry to life, and to a verdict if it has a design life."""
     with progress_bar(_SOLID_PROGRESS) as progress:
-        result = fepipe.run(case, progress=progress)
+        result = fepipe.run(case, progress=progress, jobs=jobs)
     if check and result.verdict is None:
         raise InputError(f"{case}: {_NO_DESIGN_LIFE}")
     finish(result, as_json, folder or Path("results", case.stem), report, units)

@@ -6,9 +6,12 @@ from contextlib import nullcontext
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from fepipe.batch.runner import Batch
+import numpy as np
+from scipy.spatial import cKDTree
+
+from fepipe.case.field import stress_field
 from fepipe.case.reading import CaseSource, load_case
 from fepipe.case.schema import Case, build_joint
 from fepipe.core.results import Notes, listed
@@ -19,12 +22,15 @@ from fepipe.exporting.result import ExportResult
 from fepipe.geometry.outline import FIXED, SUPPORT, SYMMETRY_X, Outline
 from fepipe.io.atomic import replacing
 from fepipe.joints.attachment.analysis import AttachmentToe
+from fepipe.joints.attachment.sites import LongitudinalAttachmentGeometry
 from fepipe.joints.section_toe import SectionToe
-from fepipe.joints.site import Place, Site
+from fepipe.joints.site import Geometry, Place, Site
 from fepipe.life.analysis import assess_joint
 from fepipe.notes import Rank
-from fepipe.scans.result import severity, toe_name
+from fepipe.scans.field import section_sites
 from fepipe.scans.schema import ScanSettings
+from fepipe.structures.field import ResultField
+from fepipe.structures.sites import ResultGeometry
 
 _MESH_WRITERS = {
     ".inp": meshes.write_inp,
@@ -72,25 +78,40 @@ def export(
             f"is for a scan, and this geometry is of kind '{loaded.geometry.kind}'",
             key="toe" if section is None else "section",
         )
-    source = getattr(loaded.geometry, "file", None)
-    if isinstance(source, Path) and path.resolve() == source.resolve():
-        raise InputError(f"{path}: is the case's own geometry, and is not written over")
+    _check_format(path, loaded.geometry)
     with replacing(path) as scratch:
         scratch.touch()  # so that a path that cannot be written is refused before any solving
         with located(case) if isinstance(case, str | PathLike) else nullcontext():
-            site = _site(loaded, section, toe, notes, progress)
-            write = _write_mesh if suffix in _MESH_WRITERS else _write_section
-            content, sets = write(scratch, site, notes)
-    return ExportResult(
-        title=loaded.title,
-        file=str(path),
-        files=[path.name],
-        content=content,
-        site=site.name,
-        kt=site.stress.kt,
-        sets=sets,
-        **notes.as_fields() | {"attachments": {}},
-    )
+            if isinstance(loaded.geometry, ResultGeometry):
+                written = _write_result(scratch, loaded, notes)
+            else:
+                site = _site(loaded, section, toe, notes, progress)
+                write = _write_mesh if suffix in _MESH_WRITERS else _write_section
+                content, sets = write(scratch, site, notes)
+                written = {
+                    "content": content,
+                    "site": site.name,
+                    "kt": site.stress.kt,
+                    "sets": sets,
+                }
+    told: dict[str, Any] = notes.as_fields() | {"attachments": {}}
+    return ExportResult(title=loaded.title, file=str(path), files=[path.name], **written, **told)
+
+
+def _check_format(path: Path, geometry: Geometry) -> None:
+    """Refuse a format that this geometry cannot be written in, and the geometry's own file."""
+    suffix, source = path.suffix.lower(), getattr(geometry, "file", None)
+    if isinstance(source, Path) and path.resolve() == source.resolve():
+        raise InputError(f"{path}: is the case's own geometry, and is not written over")
+    if isinstance(geometry, ResultGeometry) and suffix != ".vtu":
+        raise InputError(
+            f"{path}: another solver's result has no section, supports or loads to export. Its "
+            "mesh and stress can be written as .vtu"
+        )
+    if isinstance(geometry, LongitudinalAttachmentGeometry) and suffix in _SECTION_WRITERS:
+        raise InputError(
+            f"{path}: a solid has no one section: export its mesh, as {', '.join(_MESH_WRITERS)}"
+        )
 
 
 def _site(
@@ -102,14 +123,11 @@ def _site(
 ) -> Site:
     """Return the site that governs the case, or the chosen one, and note its solver's warnings."""
     own = Notes()
-    if not isinstance(case.geometry, ScanSettings):
-        site = build_joint(case, own, progress).sites[0]  # all of which share one mesh
-    elif section is None and toe is None:
-        site = assess_joint(case.life_inputs(), build_joint(case, own), Notes()).site
-    else:
-        site = _scanned_site(case, case.geometry, section, toe, own)
     if isinstance(case.geometry, ScanSettings):
+        site = _scanned_site(case, case.geometry, section, toe, own)
         notes.assume("This is the filtered contour, with its plates put in line as it is solved.")
+    else:
+        site = build_joint(case, own, progress).sites[0]  # all of which share one mesh
     if abs(site.secondary_bending) > _NEGLIGIBLE_BENDING or case.misalignment:
         notes.warn(
             "The plates are in line in the file, so it lacks the bending from their misalignment, "
@@ -124,38 +142,37 @@ def _site(
 def _scanned_site(
     case: Case, scan: ScanSettings, number: int | None, side: str | None, notes: Notes
 ) -> Site:
-    """Return the worst loaded toe of those in this section and on this side."""
-    from fepipe.scans.analysis import analyse_scan
-    from fepipe.scans.section import measure_section, solve_toes
-
-    with Batch(None) as batch:
-        length = case.notch.critical_distance
-        analysis = analyse_scan(scan, case.solver, case.assessed_material(), length, batch)
-    notes.include(analysis.result)
-    wanted = [each for each in analysis.result.sections if number in (None, each.number)]
-    if not wanted:
-        skipped = [each.problem for each in analysis.result.skipped if each.number == number]
-        problem = skipped[0] if skipped else f"the sections are 1 to {len(analysis.jobs)}"
-        raise InputError(f"{number} cannot be exported: {problem}", key="section")
-    toes = [(each, toe) for each in wanted for toe in each.toes]
-    chosen = [(each, toe) for each, toe in toes if (toe.side == side if side else toe.loaded)]
-    if not chosen:
-        sides = listed(sorted({toe.side for _, toe in toes}))
-        raise InputError(f"the scan has no {side} toe, only {sides}", key="toe")
-    section, toe = max(chosen, key=lambda pair: severity(pair[1]))
-    measured = measure_section(analysis.plan, analysis.jobs[section.number - 1])
-    site = solve_toes(measured, notes)[measured.places[section.toes.index(toe)]].site
-    name = f"section {section.number} at {section.position:.2f} mm, {toe_name(toe)} toe"
-    return replace(site, place=Place(name))
+    """Return the toe that governs the run, or the worst in a section, or that on one side."""
+    if number is None:
+        site = assess_joint(case.life_inputs(), build_joint(case, notes), Notes()).site
+        if side is None:
+            return site
+        if site.scanned is None:
+            raise InputError("give the number of the section too", key="toe")
+        number = site.scanned.section
+    for site in section_sites(scan, case.solver, case.assessed_material(), number, notes):
+        if side is None or side in site.name.split():
+            return replace(site, place=Place(f"section {number}, {site.name}"))
+    raise InputError(f"section {number} has no {side} toe", key="toe")
 
 
 def _nothing_to_export(site: Site) -> InputError:
-    reasons = {
-        "result": "its mesh is the other solver's own, in the file that it names",
-        "plate": "give it a width",
-    }
-    reason = reasons.get(site.weld.kind, "it gives stress factors, and no shape")
+    reason = "give it a width" if site.weld.strip else "it gives stress factors, and no shape"
     return InputError(f"a geometry of kind '{site.weld.kind}' has nothing to export: {reason}")
+
+
+def _write_result(path: Path, case: Case, notes: Notes) -> dict[str, Any]:
+    """Write another solver's mesh and stress, with the nodes that are nearest to the toe."""
+    field = stress_field(case)
+    assert isinstance(field, ResultField)
+    mesh, seam = field.to_meshio(), field.seam(Notes())
+    nodes = np.unique(cKDTree(mesh.points).query([point.toe for point in seam.points])[1])
+    meshes.write_marked(path, mesh, {"toe": nodes})
+    notes.include(field.notes)
+    content = f"the other solver's mesh of {len(mesh.points)} nodes, with its stress"
+    if seam.to_step is not None:
+        content += f" in step {seam.to_step} less that in step {seam.from_step}"
+    return {"content": content, "site": "toe", "sets": {"toe": len(nodes)}}
 
 
 def _warn_of_mirrored_load(outline: Outline, notes: Notes) -> None:
@@ -170,10 +187,6 @@ def _warn_of_mirrored_load(outline: Outline, notes: Notes) -> None:
 
 def _write_section(path: Path, site: Site, notes: Notes) -> tuple[str, dict[str, int]]:
     """Write a drawing, and return what it holds and its layers."""
-    if isinstance(site.field, AttachmentToe):
-        raise InputError(
-            f"a solid has no one section: export its mesh, as {', '.join(_MESH_WRITERS)}"
-        )
     if not isinstance(site.field, SectionToe):
         raise _nothing_to_export(site)
     outline = site.field.solution.outline

@@ -1,11 +1,12 @@
 """Writing a mesh through meshio, and adding the sets and the step that meshio leaves out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import meshio
 import numpy as np
 
+from fepipe.arrays import IntArray
 from fepipe.exporting.bodies import Body
 from fepipe.io.vtu import vtk_components
 
@@ -62,11 +63,16 @@ def write_bdf(path: Path, body: Body) -> None:
     path.write_text("\n".join([*lines[:-1], "$ Units: mm", *sets, lines[-1], ""]))
 
 
+def write_marked(path: Path, mesh: meshio.Mesh, sets: Mapping[str, IntArray]) -> None:
+    """Write a VTU file. VTK has no sets, so each is an array that is 1 on its nodes."""
+    nodes = np.arange(len(mesh.points))
+    mesh.point_data |= {name: np.isin(nodes, each).astype(np.uint8) for name, each in sets.items()}
+    meshio.vtu.write(path, mesh)
+
+
 def write_vtu(path: Path, body: Body) -> None:
-    """Write the mesh with its stress. VTK has no sets, so each is an array that is 1 on it."""
-    nodes = np.arange(len(body.points))
-    arrays = {name: np.isin(nodes, each).astype(np.uint8) for name, each in body.sets.items()}
-    meshio.vtu.write(path, _mesh(body, point_data={"stress": vtk_components(body.stress)} | arrays))
+    """Write the mesh with its stress in tension."""
+    write_marked(path, _mesh(body, point_data={"stress": vtk_components(body.stress)}), body.sets)
 
 
 def write_msh(path: Path, body: Body) -> None:

@@ -157,7 +157,9 @@ def read_sets(path):
     mesh = meshio.read(path, {".msh": "gmsh"}.get(path.suffix))
     sets = mesh.point_sets
     if path.suffix == ".vtu":
-        sets = {name: np.flatnonzero(on) for name, on in mesh.point_data.items() if on.ndim == 1}
+        sets = {
+            name: np.flatnonzero(on) for name, on in mesh.point_data.items() if on.itemsize == 1
+        }
     elif path.suffix == ".msh":
         tags = {tag: name for name, (tag, _) in mesh.field_data.items() if name != "body"}
         blocks = list(zip(mesh.cells, mesh.cell_data["gmsh:physical"], strict=True))
@@ -214,11 +216,11 @@ def test_a_scan_gives_its_governing_section_or_the_chosen_one(tmp_path):
     run, drawing = fepipe.run({"geometry": scan}), tmp_path / "section.dxf"
     governing = export(scan, drawing)
     assert (governing.site, governing.kt) == (run.site, run.stress.kt)
-    assert export(scan, drawing, section=1).site.startswith("section 1 ")
+    assert export(scan, drawing, section=1).site.startswith("section 1,")
     first = max(toe.kt for toe in run.scan.sections[0].toes)
     assert first < 0.9 * governing.kt
     assert kt({"kind": "outline", "file": drawing}) == pytest.approx(first, rel=0.005)
-    with pytest.raises(fepipe.InputError, match="section: 99 cannot be exported: the sections are"):
+    with pytest.raises(fepipe.InputError, match="section: must be from 1 to"):
         export(scan, drawing, section=99)
 
 
@@ -226,6 +228,18 @@ def test_each_toe_of_a_scanned_fillet_can_be_chosen(shapes, tmp_path):
     for side in ("left", "right"):
         written = export(shapes["scanned fillet"], tmp_path / "toe.dxf", toe=side)
         assert f"{side}_toe" in written.sets
+
+
+def test_another_solvers_result_is_written_with_its_stress_and_its_toe(root, tmp_path):
+    case, source = root / "workflows/solver_result.toml", root / "workflows/data/stiffener.frd"
+    assert "step 1 less that in step 2" in fepipe.export(case, tmp_path / "model.vtu").content
+    (mesh, sets), result = read_sets(tmp_path / "model.vtu"), read_result(source)
+    (stress,) = (array for array in result.arrays if array.name == "STRESS")
+    assert mesh.point_data["stress"] == pytest.approx(stress.loaders[1]() - stress.loaders[2]())
+    assert [50, 0, 10] in sets["toe"].tolist()
+    assert sets["toe"][:, 2] == pytest.approx(10)
+    with pytest.raises(fepipe.InputError, match=r"can be written as \.vtu"):
+        fepipe.export(case, tmp_path / "model.inp")
 
 
 def test_the_command_says_what_it_wrote(cli, root):
