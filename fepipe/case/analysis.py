@@ -15,6 +15,7 @@ from fepipe.errors import InputError, located
 from fepipe.joints.section_toe import SectionToe
 from fepipe.life.analysis import assess_joint
 from fepipe.life.result import damages_by_method
+from fepipe.life.verdict import refuse_unknown_waivers
 
 
 def run(
@@ -82,6 +83,9 @@ def _run(
         notes.assume(provenance)
     joint = build_joint(loaded, notes, progress, jobs)
     assessment = assess_joint(loaded.life_inputs(), joint, notes)
+    # At a solved value, a check that the written case had may be gone.
+    if assessment.verdict and loaded.waive and solved is None:
+        refuse_unknown_waivers(loaded.waive, assessment.verdict.checks)
     lives = assessment.explained()
     note_unused_keys(loaded, joint, assessment, notes)
     if loaded.solve is not None and solved is None:

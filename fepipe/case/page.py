@@ -11,7 +11,7 @@ from fepipe.case.verdict_page import (
     solved_answers,
     solved_chapters,
     solved_sides,
-    verdict_answer,
+    verdict_answers,
 )
 from fepipe.joints.needs import Need
 from fepipe.joints.page import stress_answers, stress_chapter
@@ -151,7 +151,7 @@ def run_page(result: RunResult) -> Page:
     answers = [
         *solved_answers(result.solved),
         *(
-            [verdict_answer(result, result.verdict)]
+            verdict_answers(result, result.verdict)
             if result.verdict
             else shortest_life(result.life)
         ),

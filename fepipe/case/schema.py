@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import Field, StrictFloat, model_validator
+from pydantic import BeforeValidator, Field, StrictFloat, model_validator
 
 from fepipe.case.study_schema import Study
 from fepipe.core.material import Material
@@ -57,6 +57,12 @@ _SPECIMEN = {
 }
 
 
+_Reason: TypeAlias = Annotated[
+    str, Field(max_length=1000), BeforeValidator(lambda text: text if isinstance(text, str) else "")
+]
+"""Anything but text is no reason, which the verdict refuses with the names of the checks."""
+
+
 class SolveFor(Table):
     """Also find the value of one input at which the check just passes."""
 
@@ -98,6 +104,9 @@ class Case(Table):
     """How Kf is found."""
     life: LifeMethods = LifeMethods()
     """With none, a run gives the stresses alone."""
+    waive: dict[str, _Reason] | None = None
+    """Checks to leave out of the verdict, each with your reason, such as
+    `root = "Full penetration, shown by ultrasonic test"`. The verdict lists their names."""
     study: Study | None = None
     """What `fepipe study` varies. `fepipe run` runs the case as it is written."""
     solve: SolveFor | None = None
@@ -147,7 +156,13 @@ class Case(Table):
         """The tables that the life step reads."""
         material = self.assessed_material()
         return LifeInputs(
-            material, self.load, self.residual, self.notch, self.life.present(), self.misalignment
+            material,
+            self.load,
+            self.residual,
+            self.notch,
+            self.life.present(),
+            self.misalignment,
+            self.waive or {},
         )
 
 

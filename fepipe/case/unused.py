@@ -207,5 +207,8 @@ def note_unused_keys(case: Case, joint: Joint, found: Assessment, notes: Notes) 
             notes.tell(name != "material", text, f"unused-{given[0]}", Rank.DOUBTFUL)
     if case.life.present() and Need.KF not in case.life.needs() and _is_given(case.notch, "method"):
         notes.assume("Kf is only shown: of the lives, only life.notch and life.strain take it.")
+    if case.waive and found.verdict is None:
+        text = "[waive] is not used, as the load has no design life, and so there is no verdict."
+        notes.warn(text, "unused-waive", Rank.MINOR)
     if case.study is not None:
         notes.assume("[study] is not used by a single run: `fepipe study` runs it.")

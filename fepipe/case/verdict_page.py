@@ -6,7 +6,7 @@ from functools import partial
 from fepipe.case.result import RunResult, Solved
 from fepipe.core.values import Side, Units
 from fepipe.life.methods import method_label
-from fepipe.life.result import Verdict
+from fepipe.life.result import CheckResult, Verdict
 from fepipe.life.verification import partial_factors
 from fepipe.report.formatting import (
     Convertible,
@@ -28,16 +28,30 @@ _FIGURES = 4
 
 
 def _governing(verdict: Verdict) -> str:
-    return f"{method_label(verdict.method)} governs, at {verdict.site}"
+    curve = next((each.curve for each in verdict.checks if each.name == verdict.check), None)
+    on_class = f" on {curve}" if curve else ""
+    return f"{method_label(verdict.method)}{on_class} governs, at {verdict.site}"
 
 
-def verdict_answer(result: RunResult, verdict: Verdict) -> Answer:
-    """Whether the joint passes, by how much, and what governs."""
+def verdict_answers(result: RunResult, verdict: Verdict) -> list[Answer]:
+    """Whether the joint passes, by how much, what governs, and what is unchecked or waived."""
     name = "Verdict"
     if result.solved:
         name += " at that value" if result.solved.written_verdict else ", as the case is written"
     note = f"Utilisation {utilisation_text(verdict.utilisation)}. {_governing(verdict)}."
-    return Answer(name, "Passes" if verdict.passes else "Fails", "", note, verdict.passes)
+    if verdict.status == "incomplete":
+        note = f"Make each unchecked check, or give your reason under [waive]. So far: {note}"
+    open_checks = [each for each in verdict.checks if each.state in ("unchecked", "waived")]
+    return [
+        Answer(name, verdict.status.capitalize(), "", note, verdict.passes),
+        *(Answer(each.state.capitalize(), each.name, note=each.reason) for each in open_checks),
+    ]
+
+
+def _check_row(check: CheckResult) -> list[Cell]:
+    outcome = {True: "passes", False: "fails", None: check.state}[check.passes]
+    utilisation = utilisation_text(check.utilisation) if check.method else None
+    return [check.name, outcome, utilisation, check.reason]
 
 
 def check_chapter(result: RunResult, verdict: Verdict) -> Chapter:
@@ -58,7 +72,15 @@ def check_chapter(result: RunResult, verdict: Verdict) -> Chapter:
     ]
     return Chapter(
         "Check against the design life",
-        tables=[table("", _HEAD, rows, len(rows))],
+        tables=[
+            table("", _HEAD, rows, len(rows)),
+            table(
+                "",
+                ["Check", "State", "Utilisation", "Basis"],
+                [*map(_check_row, verdict.checks)],
+                20,
+            ),
+        ],
         text=f"The design life is {', '.join(spans)}. Each utilisation is rounded up.",
         report_text="γFf multiplies the load and γMf divides the strength; every life on this page "
         "but a median includes them. The damage is the sum over the design life. The utilisation "

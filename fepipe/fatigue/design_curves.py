@@ -64,7 +64,7 @@ class DesignCurve:
     needs_alignment: bool
     """The code gives it to a butt weld only if the offset is under 5 % of the plate."""
     default_classes: Mapping[str, str]
-    """By kind of detail, the class of the same code for a check that a case does not ask for."""
+    """By kind of detail, the class of the same code for a check that is not asked for."""
     parent: str | None
     """The curve of the unwelded metal, which no weld outlasts."""
     note: str

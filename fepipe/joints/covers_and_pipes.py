@@ -1,6 +1,7 @@
 """The `[geometry]` tables of cover plates, double laps and girth welds."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import ClassVar, Literal, Self
 
@@ -11,11 +12,20 @@ from fepipe.core.values import Angle, Length
 from fepipe.geometry.cover_plate import Cover, cover_outline
 from fepipe.geometry.girth import girth_outline
 from fepipe.geometry.outline import Outline
+from fepipe.joints.checks import plain_metal
 from fepipe.joints.details import Detail, fillets_on
 from fepipe.joints.misalignment import NOT_GIVEN
 from fepipe.joints.schema import Sides, ToeRadius
 from fepipe.joints.shapes import WeldGeometry
-from fepipe.joints.site import Joint, JointInputs, Site, UnusedKeys, of_weld, warn_of_free_bending
+from fepipe.joints.site import (
+    Check,
+    Joint,
+    JointInputs,
+    Site,
+    UnusedKeys,
+    of_weld,
+    warn_of_free_bending,
+)
 from fepipe.joints.throat import Throat, cover_fillet, two_fillets
 from fepipe.notes import Rank
 
@@ -53,7 +63,19 @@ class _CoveredGeometry(WeldGeometry):
             "Only the end fillets hold the cover. The unfused faces never touch, even in "
             "compression, and end in a keyhole whose far side touches the real root."
         )
-        notes.assume("The sharp toe on the cover is not assessed.")
+
+    def checks(self, sites: tuple[Site, ...]) -> Iterator[Check]:
+        yield from super().checks(sites)
+        tension, bending = self.cover_stress()
+        if tension > 1:
+            yield Check("cover", "lap", (plain_metal(sites[0], "cover", tension, bending),))
+        else:
+            reason = "It has no more nominal stress than the main plate, whose toe is assessed."
+            yield Check.bounded("cover", reason)
+
+    def cover_stress(self) -> tuple[float, float]:
+        """The most nominal stress that a cover can have over the main plate's, by load."""
+        return 1.0, 1.0
 
 
 class CoverPlateGeometry(_CoveredGeometry):
@@ -83,13 +105,17 @@ class DoubleLapGeometry(_CoveredGeometry):
     def throat(self) -> Throat:
         return two_fillets(self.leg / math.sqrt(2), self.thickness, self.thickness)
 
+    def cover_stress(self) -> tuple[float, float]:
+        plate, depth = self.thickness, self.thickness + 2 * self.cover_thickness
+        return plate / (depth - plate), plate**2 * depth / (depth**3 - plate**3)
+
     def add_notes(self, inputs: JointInputs, notes: Notes) -> None:
         super().add_notes(inputs, notes)
-        if (ratio := self.thickness / (2 * self.cover_thickness)) > 1:
+        if (ratio := self.cover_stress()[0]) > 1:
             notes.warn(
                 f"The covers carry {ratio:.3g} times the main plate's nominal stress, and may "
-                "crack first: check them on that stress too.",
-                "covers-more-stressed",
+                "crack first. Only a verdict checks them on that stress.",
+                "covers-carry-more",
                 Rank.UNSAFE,
             )
 

@@ -1,8 +1,9 @@
 """A user's own section: its `[geometry]` table, its edges and its sites."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeAlias
 
@@ -23,12 +24,20 @@ from fepipe.geometry.drawn.corners import (
 )
 from fepipe.geometry.drawn.notches import with_notches
 from fepipe.geometry.drawn.section import drawn_section
-from fepipe.geometry.edges import Edge, Line, area
+from fepipe.geometry.edges import Edge, Line, Point, area
 from fepipe.geometry.outline import FIXED, HELD, LOAD, SUPPORT, Notch, Outline, eccentricity
 from fepipe.io.outlines.mesh_rim import read_mesh_rim
 from fepipe.io.units import unit_factor
+from fepipe.joints.checks import (
+    ACROSS_ONLY,
+    surface_checks,
+    surface_stresses,
+)
 from fepipe.joints.details import Detail
+from fepipe.joints.section_toe import SectionToe
 from fepipe.joints.site import (
+    ROOT,
+    Check,
     Geometry,
     Joint,
     JointInputs,
@@ -49,6 +58,8 @@ _OTHER_FORMATS = {
 }
 _PLAUSIBLE_THICKNESS = (0.2, 1000.0)
 """The limits in mm for the loaded end of a file whose unit the case does not state."""
+_CORNER_REACH, _UNLOADED = 0.1, 0.5
+"""A corner is idle if, within so many thicknesses, it has no more of the nominal stress."""
 _MIN_END_DISTANCE = 1.0
 """A notch nearer than this to a loaded or supported end gets a warning, in thicknesses."""
 
@@ -130,7 +141,15 @@ class OutlineGeometry(Geometry, TableFormatKeys):
 
         detail = Detail(self.kind, tells_of_root=False, may_contain_misalignment=True)
         weld = Weld(self.kind, detail, rounding=Rounding(rounded) if self.has_corners else None)
-        return Joint(of_weld(_sites(self, inputs, notes), weld))
+        sites = of_weld(_sites(self, inputs, notes), weld)
+        return Joint(sites, declare=partial(self._checks, sites))
+
+    def _checks(self, sites: tuple[Site, ...]) -> Iterator[Check]:
+        yield Check.bounded(ROOT, "The section is as it is drawn: any root is one of its notches.")
+        yield from surface_checks(sites)
+        yield ACROSS_ONLY
+        if corners := with_notches(drawn_section(_edges(self, None, Notes()))).bare_corners:
+            yield _corner_check(corners, sites[0])
 
     def unused_keys(self, joint: Joint) -> UnusedKeys:
         if self.file is None or not self.has_corners:
@@ -321,6 +340,22 @@ def _outline(geometry: OutlineGeometry, radius: float | None, notes: Notes) -> O
                 )
         outline = replace(outline, notches=tuple(notches))
     return outline if outline.notches else replace(outline, notches=(_plain_surface(outline),))
+
+
+def _corner_check(corners: Sequence[Point], site: Site) -> Check:
+    """Sharp re-entrant corners that no method can read matter only where they carry load."""
+    assert isinstance(site.field, SectionToe)
+    points, factors, _ = surface_stresses(site.field)
+    reach = _CORNER_REACH * site.field.solution.outline.thickness
+
+    def is_loaded(corner: Point) -> bool:
+        distances = np.hypot(*(points - corner).T)
+        return bool(np.abs(factors[distances <= max(reach, distances.min())]).max() > _UNLOADED)
+
+    if loaded := ", ".join(map(shown, filter(is_loaded, corners))):
+        remedy = f"No method reads the sharp re-entrant corner at {loaded}: give it its radius."
+        return Check.unchecked("sharp corner", remedy)
+    return Check.bounded("sharp corner", "The surface beside it has under half the nominal stress.")
 
 
 def _net_factor(outline: Outline, notes: Notes) -> float:

@@ -1,6 +1,8 @@
 """Sites whose stress factors are known without solving anything."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -8,10 +10,15 @@ from pydantic import Field, model_validator
 from fepipe.core.results import Notes, Step
 from fepipe.core.values import Length, Number, PositiveNumber, Table, measured_in
 from fepipe.errors import InputError
+from fepipe.joints.checks import ACROSS_ONLY, nominal_on
 from fepipe.joints.result import StressResult
 from fepipe.joints.schema import ToeRadius
 from fepipe.joints.site import (
+    OTHER_FACE,
+    PLATE,
+    ROOT,
     UNKNOWN_WELD,
+    Check,
     Geometry,
     Joint,
     JointInputs,
@@ -83,7 +90,20 @@ class GivenGeometry(_Factors, Geometry):
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
         notes.assume("The stress factors are taken as given; their error is not known.")
         toes = sorted(self.each_toe(), key=lambda t: (-(t.kt or 0), -(t.hot_spot_factor or 0)))
-        return Joint(of_weld(map(_site, toes), replace(UNKNOWN_WELD, borrows_bending=True)))
+        sites = of_weld(map(_site, toes), replace(UNKNOWN_WELD, borrows_bending=True))
+        return Joint(sites, declare=partial(_checks, sites))
+
+
+def _checks(sites: tuple[Site, ...]) -> Iterator[Check]:
+    """What follows from the nominal stress, which is all that is known beside the given toes."""
+    first = sites[0]
+    yield Check.bounded(ROOT, "The case gives no root. For a fillet's, add [life.throat].")
+    if max(site.stress.hot_spot_factor or site.stress.kt or 0.0 for site in sites) >= 1:
+        yield Check.bounded(PLATE, "A toe that is assessed has at least the nominal stress.")
+    else:
+        yield Check(PLATE, "plate", (nominal_on(first, PLATE),))
+    yield Check(OTHER_FACE, "plate", (nominal_on(first, OTHER_FACE, -1),), needs_bending=True)
+    yield ACROSS_ONLY
 
 
 def _site(toe: GivenToe) -> Site:

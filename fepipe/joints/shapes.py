@@ -1,6 +1,7 @@
 """The kinds of `[geometry]` that are described by their dimensions, and their sites."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import ClassVar, Literal, Self
@@ -15,11 +16,17 @@ from fepipe.geometry.butt import butt_outline, butt_width
 from fepipe.geometry.fillet import Fillet, attachment_outline, load_carrying_outline
 from fepipe.geometry.outline import Outline
 from fepipe.geometry.plates import holed_plate_outline, plate_outline
+from fepipe.joints.checks import ACROSS_ONLY, flush_root, surface_checks
 from fepipe.joints.details import Detail, Strip, fillets_on
 from fepipe.joints.given import plain_site
 from fepipe.joints.result import StressResult
 from fepipe.joints.schema import Sides, SolverSettings, ToeRadius
 from fepipe.joints.site import (
+    ALONG,
+    OTHER_FACE,
+    PLATE,
+    ROOT,
+    Check,
     Geometry,
     Joint,
     JointInputs,
@@ -90,7 +97,16 @@ class WeldGeometry(Geometry):
         )
         rounding = Rounding(partial(self.rounded_sites, inputs))
         weld = Weld(self.kind, self.detail(), throat=self.throat(), rounding=rounding)
-        return Joint(self.placed(_solved(self.outline(), inputs, notes, weld)))
+        sites = self.placed(_solved(self.outline(), inputs, notes, weld))
+        return Joint(sites, declare=partial(self.checks, sites))
+
+    def checks(self, sites: tuple[Site, ...]) -> Iterator[Check]:
+        """All that can fail beside the toes. A shape with no throat adds the check of its root."""
+        has_throat = self.throat() is not None
+        if has_throat:
+            yield Check(ROOT, "root", sites)
+        yield from surface_checks(sites, hidden=("root", "gap") if has_throat else ())
+        yield ACROSS_ONLY
 
     def placed(self, sites: tuple[Site, ...]) -> tuple[Site, ...]:
         """The outline's sites, with whatever the outline cannot tell of them."""
@@ -138,8 +154,17 @@ class ButtGeometry(WeldGeometry):
     def with_factors(self, stress: StressResult) -> Joint:
         """The joint from stress factors that are known already, without its field."""
         toe = Site(Place("toe"), stress, self.thickness, two_faced=self.sides == 2)
-        weld = Weld(self.kind, self.detail())
-        return Joint((replace(toe, flank_angle=self.flank_angle, weld=weld),))
+        sites = (replace(toe, flank_angle=self.flank_angle, weld=Weld(self.kind, self.detail())),)
+        return Joint(sites, declare=partial(self.checks, sites))
+
+    def checks(self, sites: tuple[Site, ...]) -> Iterator[Check]:
+        if self.sides == 2:
+            yield Check.bounded(ROOT, "The weld is fully fused from both faces, so it has none.")
+        else:
+            yield flush_root(
+                sites, "The back is taken as fully fused and flush, as it is described."
+            )
+        yield from super().checks(sites)
 
     def outline(self) -> Outline:
         return butt_outline(**self.model_dump(exclude={"kind"}))
@@ -191,6 +216,10 @@ class AttachmentGeometry(_FilletGeometry):
     def detail(self) -> Detail:
         return Detail(self.kind, fillets_on(self.sides), may_be_cut=self.sides == 2)
 
+    def checks(self, sites: tuple[Site, ...]) -> Iterator[Check]:
+        yield Check.bounded(ROOT, "The attachment carries no load, so neither does its root.")
+        yield from super().checks(sites)
+
     def outline(self) -> Outline:
         return attachment_outline(self.fillet(), self.sides)
 
@@ -228,6 +257,14 @@ class LoadCarryingGeometry(_FilletGeometry):
         notes.assume("The faces of the unfused root never touch, even in compression.")
 
 
+def _strip_checks() -> Iterator[Check]:
+    """A strip's one site, on both faces, stands for all of it."""
+    yield Check.bounded(ROOT, "No weld is described. For a fillet, add [life.throat].")
+    yield Check.bounded(PLATE, "No part has a higher stress than the site that is assessed.")
+    yield Check.bounded(OTHER_FACE, "Both faces are assessed alike.")
+    yield Check.bounded(ALONG, "The load has one direction, which the case's class must be for.")
+
+
 class HoledPlateGeometry(Geometry):
     """A long strip with a central hole. Bending is in the strip's plane."""
 
@@ -263,7 +300,9 @@ class HoledPlateGeometry(Geometry):
         update = {"kt_net": step.value, "steps": [*site.stress.steps, step]}
         stress = site.stress.model_copy(update=update)
         site = replace(site, place=Place(site.place.label, "plate"), stress=stress)
-        return Joint((replace(site, thickness=width, net_factor=net_factor),))
+        return Joint(
+            (replace(site, thickness=width, net_factor=net_factor),), declare=_strip_checks
+        )
 
 
 class PlateGeometry(Geometry):
@@ -292,12 +331,12 @@ class PlateGeometry(Geometry):
         weld = Weld(self.kind, detail, strip=Strip("plain", self.width, self.thickness))
         site = replace(plain_site(self.width), weld=weld)
         if self.width is None:
-            return Joint((site,))
+            return Joint((site,), declare=_strip_checks)
         try:
             (solved,) = _solved(plate_outline(self.width), inputs, notes, weld)
         except MesherMissing as error:
             notes.warn(f"No stress field is written: {error}", "no-stress-field", Rank.MINOR)
-            return Joint((site,))
+            return Joint((site,), declare=_strip_checks)
         drawn = {key: getattr(solved.stress, key) for key in ("toe", "section", "surface", "depth")}
         stress = site.stress.model_copy(update=drawn)
-        return Joint((replace(site, stress=stress, field=solved.field),))
+        return Joint((replace(site, stress=stress, field=solved.field),), declare=_strip_checks)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import ClassVar, Literal, TypeAlias
 
 from fepipe.core.material import Material
@@ -17,9 +18,9 @@ from fepipe.joints.throat import Throat
 from fepipe.joints.toe_field import ToeField
 from fepipe.notes import Rank
 
-PlaceKind: TypeAlias = Literal["toe", "root_toe", "root", "plate"]
+PlaceKind: TypeAlias = Literal["toe", "root_toe", "root", "flaw", "plate"]
 """A weld's toe; the toe of a root bead, which no tool reaches; an unfused root, or another notch
-with no plate beside it; and unwelded metal, with or without a hole."""
+with no plate beside it; a gouge or crater that a scan found; and unwelded metal."""
 
 
 @dataclass(frozen=True)
@@ -166,6 +167,36 @@ class Site:
         return (self,)
 
 
+ROOT, OTHER_FACE, PLATE, ALONG, SHEAR = "root", "other face", "plate", "along the weld", "shear"
+DECLARED = (ROOT, OTHER_FACE, PLATE, ALONG, SHEAR)
+"""The checks that every joint has beside its sites'. One that is not declared is unchecked."""
+Role: TypeAlias = Literal["toe", "notch", "root", "plate", "flush", "along", "lap"]
+"""The kinds of detail that have a default class. A notch takes the averaged stress instead."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """A place or a way in which a joint can fail, as its geometry or its load declares it."""
+
+    name: str
+    role: Role | None
+    """What its sites are assessed as, unless a method of the case assesses them."""
+    sites: tuple[Site, ...] = ()
+    reason: str = ""
+    """In whole sentences: why it is bounded, what to add to check it, or what its sites assume."""
+    is_bounded: bool = False
+    needs_bending: bool = False
+    """Whether another check bounds it, unless the load has a bending part."""
+
+    @classmethod
+    def bounded(cls, name: str, reason: str) -> "Check":
+        return cls(name, None, reason=reason, is_bounded=True)
+
+    @classmethod
+    def unchecked(cls, name: str, remedy: str) -> "Check":
+        return cls(name, None, reason=remedy)
+
+
 @dataclass(frozen=True)
 class Findings:
     """What a geometry found beside its sites. A subclass's fields are keys of the run's result."""
@@ -183,6 +214,12 @@ class Joint:
     load: Mapping[str, float] | None = None
     """The keys of the `[load]` that the geometry's own file implies, for a case without one."""
     findings: Findings = Findings()
+    declare: Callable[[], Iterable[Check]] = tuple
+    """Gives the geometry's checks. It is called only for a verdict, as it may sweep the field."""
+
+    @cached_property
+    def checks(self) -> tuple[Check, ...]:
+        return tuple(self.declare())
 
 
 @dataclass(frozen=True)

@@ -12,14 +12,14 @@ from fepipe.joints.result import NotchResult
 from fepipe.joints.site import Joint, Site, on_both_faces
 from fepipe.life.context import Context, LifeInputs
 from fepipe.life.methods import Lives, life_method
-from fepipe.life.ranking import MethodAtSites
+from fepipe.life.ranking import MethodAtSites, life_length
 from fepipe.life.result import SiteResult, Verdict
 from fepipe.life.site_loads import SiteLoads, site_loads
 from fepipe.life.straightening import straightening_cycle
+from fepipe.life.verdict import Checker
 from fepipe.life.verification import (
     design_life,
     note_margins,
-    verdict,
     warn_of_unchecked_crack,
     warn_of_unchecked_shear,
 )
@@ -57,9 +57,10 @@ def assess_joint(
     if loads is None:
         return _without_load(inputs, joint, notes)
     misalignment = _magnification(inputs, joint, notes, loads.at(loads.sites[0]))
-    contexts = _site_contexts(inputs, joint, loads, misalignment, notes)
+    contexts_of = partial(_site_contexts, inputs, joint, loads, misalignment, notes)
+    contexts, exact = contexts_of(loads.sites), partial(_exact, loads)
     methods = {
-        name: MethodAtSites.solved(name, settings, contexts, partial(_exact, loads), notes)
+        name: MethodAtSites.solved(name, settings, contexts, exact, notes)
         for name, settings in inputs.methods.items()
     }
     site = _most_local_site(methods) or contexts[0].site
@@ -71,8 +72,13 @@ def assess_joint(
         note_margins(name, life, methods[name].governing.context, notes)
     if not methods:
         _warn_of_yield(inputs, loading, site, notes)
-    warn_of_unchecked_crack([each.governing for each in methods.values()], notes)
-    warn_of_unchecked_shear(loading, inputs.methods, design is not None, notes)
+    warn_of_unchecked_shear(loading, inputs.methods, notes)
+    verdict = None
+    if design is None:
+        warn_of_unchecked_crack([each.governing for each in methods.values()], notes)
+    elif lives:
+        checker = Checker(inputs, loads, design, methods, lives, contexts_of, exact)
+        verdict = checker.verdict(joint, notes)
     return Assessment(
         site,
         notch_factor(inputs.notch, inputs.material, site, notes),
@@ -80,7 +86,7 @@ def assess_joint(
         Lives(**lives),
         _site_rows(joint, contexts, methods),
         misalignment,
-        verdict(lives, design) if design and lives else None,
+        verdict,
         methods,
     )
 
@@ -108,9 +114,13 @@ def _site_contexts(
     loads: SiteLoads,
     misalignment: MisalignmentResult | None,
     notes: Notes,
+    sites: Sequence[Site],
 ) -> list[Context]:
-    """Each site with the load as it sees it; under bending, also its image on the other face."""
-    sites, first = loads.sites, loads.at(loads.sites[0])
+    """Each site with the load as it sees it.
+
+    Bending tells apart a site's image on the other face, and the two senses of a misalignment.
+    """
+    first = loads.at(sites[0])
     if first.has_bending:
         if warning := sites[0].weld.bending_warning:
             notes.warn(warning, "bending-through-the-wall", Rank.UNSAFE)
@@ -121,12 +131,14 @@ def _site_contexts(
         Context(
             inputs,
             site,
-            replace(loads.at(site), km=km).seen_from(site.face, site.secondary_bending),
+            loads.at(site).seen_from(site.face, site.secondary_bending),
             notch_factor(inputs.notch, inputs.material, site, Notes()),
             Notes(),
             misalignment,
             partial(_magnification, inputs, joint, Notes()) if follows_load else None,
-        )
+            sense,
+        ).with_km(km)
+        for sense in ((1, -1) if first.has_bending and km != 1 else (1,))
         for site in sites
     ]
 
@@ -172,7 +184,7 @@ def _site_rows(
     rows = {site.identity: _row(site, None).model_copy(update=idle) for site in joint.sites}
     rows |= {each.site.identity: _row(each.site, each.notch) for each in contexts}
     for method, at_sites in methods.items():
-        for life in (notch for each in at_sites.solutions for notch in each.notches):
+        for life in sorted(at_sites.notches, key=life_length, reverse=True):  # the shortest stays
             if row := rows.get(life.at.identity):
                 row.cycles[method] = life.cycles
                 if life.at.unit_stresses:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from fepipe.core.material import Material
@@ -37,6 +37,8 @@ class LifeInputs:
     methods: Mapping[str, Table]
     """The settings of each life method that is asked for."""
     misalignment: Misalignment | None = None
+    waivers: Mapping[str, str] = field(default_factory=dict)
+    """The user's reason for each check that is left out of the verdict."""
 
 
 @dataclass(frozen=True)
@@ -54,10 +56,15 @@ class Context:
     """`loading` has its km in full."""
     magnification: Callable[[Loading], MisalignmentResult | None] | None = None
     """Gives the misalignment under another load, where the load changes it."""
+    sense: int = 1
+    """−1 at the toe that the misalignment bends the other way, which matters under bending."""
 
     @property
     def material(self) -> Material:
         return self.inputs.material
+
+    def with_km(self, km: float) -> "Context":
+        return replace(self, loading=replace(self.loading, km=1 + self.sense * (km - 1)))
 
     def quiet(self) -> "Context":
         """The same, for a trial whose notes nobody reads."""
@@ -68,15 +75,15 @@ class Context:
         found = self.magnification(loading) if self.magnification else None
         if found is None:
             return replace(self, loading=loading)
-        return replace(self, loading=replace(loading, km=found.km), misalignment=found)
+        return replace(self, loading=loading, misalignment=found).with_km(found.km)
 
     def on_nominal_class(self, curve: object) -> "Context":
         """The context for a nominal stress on `curve`, with only the km that it does not cover."""
         if self.misalignment is None:
             return self
-        code = design_curve(curve).code if isinstance(curve, str) else None
-        km = uncovered_km(self.misalignment, code, self.notes)
-        return replace(self, loading=replace(self.loading, km=km))
+        design = design_curve(curve) if isinstance(curve, str) else None
+        code, needs_alignment = (design.code, design.needs_alignment) if design else (None, False)
+        return self.with_km(uncovered_km(self.misalignment, code, self.notes, needs_alignment))
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +132,11 @@ class LifeSolution(ABC):
     def strength(self) -> float | None:
         """The nominal stress range that lasts 2e6 cycles, where the method gives one."""
         return None
+
+    @property
+    def is_on_its_class(self) -> bool:
+        """False where the curve is not meant for this place, whose check then remains open."""
+        return True
 
     @property
     def notches(self) -> Sequence["LifeSolution"]:

@@ -7,18 +7,19 @@ from dataclasses import dataclass, replace
 from fepipe.core.results import Notes, Step
 from fepipe.core.values import Table
 from fepipe.errors import under_key
-from fepipe.life.context import Context, LifeSolution
+from fepipe.joints.site import Site
+from fepipe.life.context import Context, LifeMethod, LifeSolution
 from fepipe.life.methods import life_method
 from fepipe.life.result import DesignLife, Life
 from fepipe.life.straightening import own_strength
-from fepipe.life.verification import limit_load, verification_steps, verified
+from fepipe.life.verification import Trial, limit_load, verification_steps, verified
 
 _CLOSE = 1.02
 """A screened site whose life is within this factor of the shortest may govern."""
 _MOST_CLOSE = 3
 
 
-def _length(solution: LifeSolution) -> float:
+def life_length(solution: LifeSolution) -> float:
     """Sites may differ in their cycles per repeat, and the first to fail has the fewest repeats."""
     return math.inf if solution.cycles is None else solution.repeats or solution.cycles
 
@@ -32,12 +33,15 @@ class MethodAtSites:
     """A method's solution at each of its sites."""
 
     method: str
+    declared: LifeMethod
     settings: Table
     exact: Callable[[Context], Context]
     """Gives a site its exact cycles, where it was screened on cycles in classes."""
     contexts: list[Context]
     solutions: list[LifeSolution]
     worst: int = 0
+    limit: Trial | None = None
+    """The limit load of the weakest site, once it is known."""
 
     @classmethod
     def solved(
@@ -47,9 +51,11 @@ class MethodAtSites:
         contexts: list[Context],
         exact: Callable[[Context], Context],
         notes: Notes,
+        declared: LifeMethod | None = None,
     ) -> "MethodAtSites":
         """Solve every site. Only the governing one is heard in `notes`."""
-        self = cls(method, settings, exact, life_method(method).choose_sites(contexts), [])
+        declared = declared or life_method(method)
+        self = cls(method, declared, settings, exact, declared.choose_sites(contexts), [])
         if len(self.contexts) > 1:
             self.solutions = [self.solve(each.quiet()) for each in self.contexts]
             self.worst = self._find_worst()
@@ -61,10 +67,20 @@ class MethodAtSites:
     def governing(self) -> LifeSolution:
         return self.solutions[self.worst]
 
+    @property
+    def notches(self) -> list[LifeSolution]:
+        """The life at every place that the method assesses."""
+        return [notch for each in self.solutions for notch in each.notches]
+
+    @property
+    def weakest(self) -> Site:
+        """The site that has the utilisation."""
+        return self.limit.at if self.limit else self.governing.at
+
     def solve(self, context: Context) -> LifeSolution:
         """The life of one site. An error is put under the method's key."""
         with under_key(f"life.{self.method}"):
-            solution = life_method(self.method).solve(self.settings, context)
+            solution = self.declared.solve(self.settings, context)
             solution.span  # noqa: B018  (it may be lazy)
         return solution
 
@@ -76,7 +92,7 @@ class MethodAtSites:
         return exact is not screened
 
     def _find_worst(self) -> int:
-        lengths = [*map(_length, self.solutions)]
+        lengths = [*map(life_length, self.solutions)]
         if min(lengths) == math.inf:  # nothing fails, so the weakest site gives the strength
             with under_key(f"life.{self.method}"):
                 margins = [*map(_margin_on_stress, self.solutions)]
@@ -85,7 +101,7 @@ class MethodAtSites:
         close = [site for site in ranked if lengths[site] <= _CLOSE * lengths[ranked[0]]]
         for site in close:
             self._refine(site)
-        return min(close, key=lambda site: _length(self.solutions[site]))
+        return min(close, key=lambda site: life_length(self.solutions[site]))
 
     def result(self, design: DesignLife | None, curve_cycles: Sequence[float] = ()) -> Life:
         """The governing life, with its check against the design life over all the sites."""
@@ -95,12 +111,15 @@ class MethodAtSites:
         if context.magnification and (strength := self.governing.strength):
             strength = own_strength(self.solve, context, strength)
             life = life.model_copy(update={"strength_2e6": strength})
-        if design is None:
-            return life
-        limit = limit_load(self.solve, self.contexts, self.worst, design)
-        if limit and self._refine(limit.index):
-            limit = limit_load(self.solve, self.contexts, self.worst, design)
-        return verified(life, limit, design, context.notes)
+        return life if design is None else self.checked(design, life)
+
+    def checked(self, design: DesignLife, life: Life | None = None) -> Life:
+        """That life, or else a bare one, with its damage and utilisation."""
+        self.limit = limit_load(self.solve, self.contexts, self.worst, design)
+        if self.limit and self._refine(self.limit.index):
+            self.limit = limit_load(self.solve, self.contexts, self.worst, design)
+        life = life or Life(**self.governing.span, outcome="", site=self.governing.site)
+        return verified(life, self.limit, design, self.contexts[self.worst].notes)
 
     def explained(self, life: Life) -> Life:
         """That life with its steps and the data of its figures."""

@@ -1,5 +1,9 @@
 """What every life method reports, the verdict, and the lives at each site."""
 
+from typing import Any, Literal
+
+from pydantic import model_validator
+
 from fepipe.core.results import Record, Step
 
 
@@ -56,10 +60,33 @@ class DesignLife(Record):
     """Whether the case gave it in cycles. If not, lives are compared with it in repeats."""
 
 
-class Verdict(Record):
-    """Whether the joint lasts its design life by every method of the case."""
+class CheckResult(Record):
+    """One place or way in which the joint can fail, and how it was accounted for."""
 
+    name: str
+    """Such as "toe" or "root". `[waive]` takes it."""
+    state: Literal["assessed", "bounded", "waived", "unchecked"]
+    """Bounded is where a simple safe estimate shows that it cannot govern."""
+    reason: str
+    """How it was assessed, why it is bounded, the user's reason, or what to add to the case."""
+    passes: bool | None = None
+    """None unless it is assessed, and where a method that fails elsewhere does not tell."""
+    utilisation: float | None = None
+    """None too where a method of the case assesses it, but has its highest at another check."""
+    method: str | None = None
+    """The method that gave `utilisation`."""
+    site: str | None = None
+    curve: str | None = None
+    """The default class, where fepipe made the check itself."""
+
+
+class Verdict(Record):
+    """Whether the whole joint lasts its design life."""
+
+    status: Literal["passes", "fails", "incomplete"]
+    """Incomplete if nothing fails, but a check is unchecked."""
     passes: bool
+    """True only if the status is "passes"."""
     method: str
     """The method that governs: the one with the highest utilisation."""
     site: str
@@ -67,6 +94,17 @@ class Verdict(Record):
     utilisation: float | None
     """That method's. None if no load is small enough to pass."""
     design_life: DesignLife
+    check: str | None = None
+    """The check that has that utilisation."""
+    checks: list[CheckResult] = []
+    """Empty in a result from before checks were listed, which covered its methods' sites alone."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_status(cls, values: Any) -> Any:
+        if isinstance(values, dict) and "status" not in values:
+            return {"status": "passes" if values.get("passes") else "fails"} | values
+        return values
 
 
 class SiteResult(Record):

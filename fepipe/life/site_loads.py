@@ -1,6 +1,6 @@
 """The load at each site of a joint: one for all, or each its own from `load.cases`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
 import numpy as np
@@ -9,7 +9,7 @@ from fepipe.core.checking import checked
 from fepipe.core.results import Notes
 from fepipe.core.values import Table
 from fepipe.errors import InputError
-from fepipe.joints.site import Joint, Site, UnitStresses
+from fepipe.joints.site import SHEAR, Check, Joint, Site, UnitStresses
 from fepipe.life.context import LifeInputs
 from fepipe.loads.loading import Loading, read_loading
 from fepipe.loads.schema import LoadTable
@@ -40,6 +40,14 @@ class SiteLoads:
     def exact(self, site: Site) -> Loading:
         """The load with its cycles as they were counted."""
         return self.at(site)
+
+    def checks(self) -> Iterator[Check]:
+        """What the load adds to the ways in which the joint can fail."""
+        if any(self.at(site).has_shear for site in self.sites):
+            toes = tuple(site for site in self.sites if site.place.kind not in ("root", "flaw"))
+            yield Check(SHEAR, "toe", toes or tuple(self.sites))
+        else:
+            yield Check.bounded(SHEAR, "The load has no shear stress.")
 
     def add_notes(self, governing: Site, notes: Notes) -> None:
         """Say what only the governing site can tell of the load."""
@@ -105,7 +113,7 @@ class UnitCaseLoads(SiteLoads):
                 f"{shear / normal:.2g} times as much (at the {name}). To assess it too, give "
                 "shear_curve; or load.shear_phase, for a code without classes for shear.",
                 "shear-left-out",
-                Rank.UNSAFE,
+                Rank.UNCHECKED,
             )
 
     def _note_shear(self, worst: UnitStresses, notes: Notes) -> None:
@@ -126,7 +134,7 @@ class UnitCaseLoads(SiteLoads):
             notes.warn(
                 f"The {names[0]} has cycles of shear alone, and was not assessed.",
                 "shear-alone",
-                Rank.UNSAFE,
+                Rank.UNCHECKED,
             )
 
 

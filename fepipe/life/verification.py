@@ -1,4 +1,4 @@
-"""Any life against the design life: its damage, its utilisation, and the verdict over all."""
+"""Any life against the design life: its damage, its utilisation and its margins."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -11,9 +11,10 @@ from fepipe.core.values import HOURS_A_YEAR, Table
 from fepipe.errors import InputError
 from fepipe.joints.misalignment import NOT_GIVEN
 from fepipe.joints.needs import Need
+from fepipe.joints.site import Site
 from fepipe.life.context import Context, LifeSolution
 from fepipe.life.methods import life_method, method_label
-from fepipe.life.result import DesignLife, Life, Verdict
+from fepipe.life.result import DesignLife, Life
 from fepipe.life.steps import formula_step
 from fepipe.life.stress_life.result import StressLife
 from fepipe.life.stress_life.schema import DesignSettings
@@ -75,7 +76,7 @@ class Trial:
     log_scale: float
     margin: float
     """The logarithm of life over design life, which is negative where the check fails."""
-    site: str
+    at: Site
     index: int
     """The site's place among the method's."""
     refusal: str = ""
@@ -89,10 +90,10 @@ def _trial(
     try:
         life = solve(context.under(context.loading.with_cycles_scaled(math.exp(log_scale))))
     except InputError as error:
-        return Trial(log_scale, -_ENDLESS, context.site.name, index, str(error))
+        return Trial(log_scale, -_ENDLESS, context.site, index, str(error))
     ratio = _life_ratio(life, design)
     margin = min(math.log(ratio), _ENDLESS) if ratio else -_ENDLESS
-    return Trial(log_scale, 0.0 if abs(margin) < _ROUNDING else margin, life.site, index)
+    return Trial(log_scale, 0.0 if abs(margin) < _ROUNDING else margin, life.at, index)
 
 
 def _limit_load(trial_at: Callable[[float], Trial], start: float) -> Trial | None:
@@ -191,7 +192,7 @@ def verified(life: Life, limit: Trial | None, design: DesignLife, notes: Notes) 
         update={
             "design_damage": allowable / ratio if ratio else None,
             "utilisation": math.exp(-limit.log_scale) if limit else 0.0 if passes else None,
-            "utilisation_site": limit.site if limit else life.site,
+            "utilisation_site": limit.at.name if limit else life.site,
             "passes": passes,
         }
     )
@@ -251,37 +252,9 @@ def warn_of_unchecked_crack(solutions: Sequence[LifeSolution], notes: Notes) -> 
         )
 
 
-def warn_of_unchecked_shear(
-    loading: Loading, methods: Mapping[str, Table], has_verdict: bool, notes: Notes
-) -> None:
-    """Warn of each method with no rule for the load's shear. A verdict needs one that has."""
-    without = [name for name, table in methods.items() if not isinstance(table, DesignSettings)]
-    if not loading.has_shear:
-        return
-    if has_verdict and len(without) == len(methods):
-        raise InputError(
-            "none of these methods counts the load's shear stress, so they cannot give a verdict; "
-            "add one on a design curve, such as [life.nominal]",
-            key="life",
-        )
-    for method in without:
-        text = "The shear stress is left out of {}: only a design curve has a rule for it."
-        notes.gather("warning", text, f"life.{method}", "shear-left-out", Rank.UNSAFE)
-
-
-def verdict(lives: Mapping[str, Life], design: DesignLife) -> Verdict:
-    """The check of the joint: that of the method with the highest utilisation."""
-
-    def severity(method: str) -> tuple[bool, float]:
-        life = lives[method]
-        return not life.passes, math.inf if life.utilisation is None else life.utilisation
-
-    method = max(lives, key=severity)
-    life = lives[method]
-    return Verdict(
-        passes=bool(life.passes),
-        method=method,
-        site=life.utilisation_site or life.site,
-        utilisation=life.utilisation,
-        design_life=design,
-    )
+def warn_of_unchecked_shear(loading: Loading, methods: Mapping[str, Table], notes: Notes) -> None:
+    """Warn of each method with no rule for the load's shear."""
+    for method, table in methods.items() if loading.has_shear else ():
+        if not isinstance(table, DesignSettings):
+            text = "The shear stress is left out of {}: only a design curve has a rule for it."
+            notes.gather("warning", text, f"life.{method}", "shear-left-out", Rank.UNSAFE)

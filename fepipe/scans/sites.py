@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING, ClassVar
 
 from fepipe.core.results import Notes
@@ -23,6 +23,7 @@ from fepipe.joints.site import (
     Weld,
 )
 from fepipe.notes import Rank
+from fepipe.scans.checks import scan_checks
 from fepipe.scans.result import ProfileResult, ScanSection, Toe, toe_name
 from fepipe.scans.schema import ScanSettings
 from fepipe.stress.critical_distance import PathFactors
@@ -213,4 +214,6 @@ class ProfileGeometry(ScanSettings, Geometry):
                 "uniform-size-unused",
                 Rank.MINOR,
             )
-        return Joint(tuple(_sites(analysis, inputs, notes)), findings=ScanFindings(analysis.result))
+        sites, scan = tuple(_sites(analysis, inputs, notes)), analysis.result
+        declare = partial(scan_checks, self, scan, sites)
+        return Joint(sites, findings=ScanFindings(scan), declare=declare)

@@ -1,5 +1,6 @@
 """`kind = "longitudinal_attachment"`: its keys, and its toe as a site."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Literal, Self
 
@@ -9,10 +10,14 @@ from fepipe.core.results import Notes
 from fepipe.core.values import Length
 from fepipe.errors import InputError, located
 from fepipe.geometry.attachment import Attachment
+from fepipe.joints.checks import nominal_on, surface_checks
 from fepipe.joints.details import Detail, fillets_on
 from fepipe.joints.needs import Need
 from fepipe.joints.schema import Sides, ToeRadius
 from fepipe.joints.site import (
+    ALONG,
+    ROOT,
+    Check,
     Geometry,
     Joint,
     JointInputs,
@@ -70,7 +75,8 @@ class LongitudinalAttachmentGeometry(Geometry):
         site = models.site(self.toe_radius, notes)
         rounding = Rounding(partial(_rounded_sites, models))
         weld = Weld(self.kind, Detail(self.kind, fillets_on(self.sides)), rounding=rounding)
-        return Joint(of_weld([site], weld))
+        sites = of_weld([site], weld)
+        return Joint(sites, declare=partial(_checks, sites))
 
     def unused_keys(self, joint: Joint) -> UnusedKeys:
         yield "solver", "plane uniform_size", "this joint is solved in 3D"
@@ -107,3 +113,9 @@ def _rounded_sites(
 ) -> tuple[Site, ...]:
     with located(f"with the reference radius of {radius:g} mm"):
         return of_weld([models.site(radius, notes)], site.weld)
+
+
+def _checks(sites: tuple[Site, ...]) -> Iterator[Check]:
+    yield Check.bounded(ROOT, "The attachment is fully fused, so its weld has none.")
+    yield from surface_checks(sites)
+    yield Check(ALONG, "along", (nominal_on(sites[0], "side weld"),))

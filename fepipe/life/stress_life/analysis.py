@@ -110,6 +110,13 @@ class StressSolution(LifeSolution):
         return replace(site, place=Place("root", "root")) if is_in_throat else site
 
     @property
+    def is_on_its_class(self) -> bool:
+        if self.applied.measure.name != "throat" or not isinstance(self.curve, str):
+            return True
+        design = design_curve(self.curve)
+        return design.for_root and not design.for_shear
+
+    @property
     def strength(self) -> float | None:
         return (self.shear or self.direct).strength_2e6
 

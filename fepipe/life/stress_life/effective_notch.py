@@ -14,7 +14,7 @@ from fepipe.life.context import Context, LifeMethod
 from fepipe.life.stress_life.analysis import StressSolution
 from fepipe.life.stress_life.page import stress_life_chapter
 from fepipe.life.stress_life.result import RoundedNotch, StressLife
-from fepipe.life.stress_life.schema import EffectiveNotchSettings
+from fepipe.life.stress_life.schema import EffectiveNotchSettings, ThroatSettings
 from fepipe.life.stress_life.spectrum import StressMeasure
 from fepipe.notes import Rank
 
@@ -100,7 +100,7 @@ def _warn_of_radius(radius: float, curve: str, context: Context) -> None:
         context.notes.warn(
             f"{curve} is for a reference radius of {meant:g} mm, not {radius:g} mm.",
             "class-for-another-radius",
-            Rank.UNSAFE,
+            Rank.UNCHECKED if radius > (meant or 0.0) else Rank.MINOR,
         )
     if radius >= 1 and thickness is not None and thickness < _MIN_THICKNESS:
         context.notes.warn(
@@ -114,7 +114,9 @@ def _warn_of_radius(radius: float, curve: str, context: Context) -> None:
 def _sites_to_round(contexts: list[Context]) -> list[Context]:
     """The sites to assess: only the first, where rounding it solves the whole joint again."""
     rounding = contexts[0].site.weld.rounding
-    return contexts[:1] if rounding and rounding.whole_joint else contexts
+    if not (rounding and rounding.whole_joint):
+        return contexts
+    return [each for each in contexts if each.site is contexts[0].site]
 
 
 def _rounded_sites(radius: float, context: Context) -> tuple[Site, ...]:
@@ -136,7 +138,7 @@ def _at_notch(
 
     def on_face(face: int) -> StressSolution:
         loading = context.loading.seen_from(face, site.secondary_bending)
-        own = replace(context.quiet(), site=site.on_face(face), loading=loading, notch=None)
+        own = replace(context.quiet(), site=site, loading=loading, notch=None)
         return StressSolution(own, _measure(settings.radius, own), settings, curve)
 
     if site.two_faced or not (site.place.kind == "root" and context.loading.has_bending):
@@ -150,6 +152,7 @@ def _at_notch(
 
 def _note_compressive_peaks(sites: tuple[Site, ...], context: Context) -> None:
     """Tell of a keyhole whose compressive peak exceeds every peak that is assessed."""
+    has_throat = any(isinstance(each, ThroatSettings) for each in context.inputs.methods.values())
     highest, notes = max(site.stress.kt or 0.0 for site in sites), context.notes
     for site in sites:
         if site.field is None or site.face < 0:
@@ -161,9 +164,13 @@ def _note_compressive_peaks(sites: tuple[Site, ...], context: Context) -> None:
                 f"Only the peaks that tension opens are assessed, of which the highest is "
                 f"{highest:.3g} times the nominal stress. The {site.name} also has one of "
                 f"{peak:.3g} times, which opens when the joint is in compression"
-                + (", as it is under this load: it may crack first." if is_reversed else "."),
+                + (
+                    ", as it is here. It may crack first: check it by [life.throat]."
+                    if is_reversed
+                    else "."
+                ),
                 "compressive-peak",
-                Rank.UNSAFE,
+                Rank.UNSAFE if has_throat else Rank.UNCHECKED,
             )
 
 

@@ -20,8 +20,10 @@ def _solve_nominal(settings: CurveSettings, context: Context) -> StressSolution:
             "life.nominal reads the gross stress, and the codes' classes for a hole are on the "
             f"net stress, which is {context.site.net_factor:.4g} times higher: give that as its "
             "load_factor.",
-            "gross-stress-at-a-hole",
-            Rank.UNSAFE,
+            "net-section",
+            Rank.UNCHECKED
+            if settings.load_factor < 0.999 * context.site.net_factor
+            else Rank.MINOR,
         )
     context = context.on_nominal_class(settings.curve)
     return StressSolution(context, nominal_measure(context.site), settings, settings.curve)

@@ -63,7 +63,9 @@ def _throat(settings: ThroatSettings, context: Context) -> Throat:
 
 def _warn_of_toe_class(curve: object, context: Context) -> None:
     """Warn of a design curve that its code does not give for a root."""
-    if not isinstance(curve, str) or (design := design_curve(curve)).for_root:
+    if not isinstance(curve, str) or (
+        (design := design_curve(curve)).for_root and not design.for_shear
+    ):
         return
     classes = [
         each.name
@@ -102,7 +104,7 @@ def _solve(settings: ThroatSettings, context: Context) -> StressSolution:
 
 def _roots(contexts: list[Context]) -> list[Context]:
     """A root for each load that a toe sees, and under bending on both faces of the plate."""
-    roots: dict[tuple[int, float], Context] = {}
+    roots: dict[tuple[int, float, int], Context] = {}
     for toe in contexts:
         site, bending = toe.site, toe.site.secondary_bending
         is_paired = site.weld.throat is None or site.weld.throat.takes_whole_load
@@ -110,7 +112,7 @@ def _roots(contexts: list[Context]) -> list[Context]:
             label = f"root beside {site.place.label}" if bending else "root"
             root = replace(site, place=Place(label, "root", face=face))
             loading = toe.loading.seen_from(face, bending)
-            roots.setdefault((face, bending), replace(toe, site=root, loading=loading))
+            roots.setdefault((face, bending, toe.sense), replace(toe, site=root, loading=loading))
     return list(roots.values())
 
 

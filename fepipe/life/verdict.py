@@ -1,0 +1,253 @@
+"""The verdict: every place and way in which the joint can fail, and how each was accounted for."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from fepipe.core.results import Notes, listed
+from fepipe.errors import InputError
+from fepipe.joints.needs import Need
+from fepipe.joints.site import DECLARED, ROOT, SHEAR, Check, Joint, Site
+from fepipe.life.context import Context, LifeInputs, LifeSolution
+from fepipe.life.default_checks import default_method
+from fepipe.life.methods import method_label
+from fepipe.life.ranking import MethodAtSites
+from fepipe.life.result import CheckResult, DesignLife, Life, Verdict
+from fepipe.life.site_loads import SiteLoads
+from fepipe.life.stress_life.schema import DesignSettings
+from fepipe.notes import Rank
+
+_READS_THE_NOTCH = {Need.KF, Need.FIELD, Need.ROUNDING}
+_ALONG_A_SEAM = {"toe": "toe", "root_toe": ROOT, "flaw": "flaw"}
+"""The name of the check that many sites of one kind share."""
+
+
+def _spelling(name: str) -> str:
+    return re.sub(r"[\W_]+", " ", name).strip().casefold()
+
+
+def _site_checks(joint: Joint) -> Iterator[Check]:
+    """A check for each toe and notch. Those along one seam share theirs."""
+
+    def name(site: Site) -> str:
+        place = site.place
+        own = place.label if place.position is None else _ALONG_A_SEAM.get(place.kind, place.label)
+        return ", ".join(filter(None, (site.weld.name, own)))
+
+    # With no toe to choose it for, the user's class can only be that of the notch.
+    has_toe = any(site.place.kind == "toe" for site in joint.sites)
+    for each, group in groupby(sorted(joint.sites, key=name), key=name):
+        sites = tuple(group)
+        is_notch = sites[0].place.kind == "flaw" or (has_toe and sites[0].place.kind == "root")
+        yield Check(each, "notch" if is_notch else "toe", sites)
+
+
+def _declared(joint: Joint, loads: SiteLoads, roots: Sequence[Site]) -> list[Check]:
+    """The checks of the sites, the geometry and the load. One that is left out is unchecked."""
+    checks = {check.name: check for check in _site_checks(joint)}
+    for check in joint.checks:
+        checks.setdefault(check.name, check)
+    if roots and not (ROOT in checks and checks[ROOT].role == "root"):  # the case states a throat
+        checks[ROOT] = Check(ROOT, "root", tuple(roots))
+    for check in loads.checks():
+        if check.name not in checks or not check.is_bounded:
+            checks[check.name] = check
+    for name in DECLARED:
+        if not any(each.rpartition(", ")[2] == name for each in checks):
+            checks[name] = Check.unchecked(name, "This geometry does not tell of it.")
+    return list(checks.values())
+
+
+def _covers(method: MethodAtSites, check: Check) -> bool:
+    """Whether one of the case's own methods assesses every site of the check."""
+    lives = [life for life in method.notches if life.is_on_its_class]
+    if check.role == "root":
+        return any(life.at.place.kind == "root" and life.at.weld.throat for life in lives)
+    needs = method.declared.needs
+    if check.role not in ("toe", "notch") or (
+        check.role == "notch" and not needs & _READS_THE_NOTCH
+    ):
+        return False
+    if check.name == SHEAR and not isinstance(method.settings, DesignSettings):
+        return False
+    rounding = check.sites[0].weld.rounding
+    if Need.ROUNDING in needs and rounding and rounding.whole_joint:
+        return True
+    assessed = {life.at.identity for life in lives}
+    return all(site.identity in assessed for site in check.sites)
+
+
+@dataclass(frozen=True)
+class Checker:
+    """Settles each check of one joint under one load."""
+
+    inputs: LifeInputs
+    loads: SiteLoads
+    design: DesignLife
+    methods: Mapping[str, MethodAtSites]
+    lives: Mapping[str, Life]
+    contexts_of: Callable[[Sequence[Site]], list[Context]]
+    exact: Callable[[Context], Context]
+
+    def verdict(self, joint: Joint, notes: Notes) -> Verdict:
+        """The verdict over the declared checks, and over the warnings of what went unchecked."""
+        solved: Iterable[LifeSolution] = (x for each in self.methods.values() for x in each.notches)
+        roots = [life.at for life in solved if life.at.is_root and life.at.weld.throat]
+        checks = _declared(joint, self.loads, roots) + _warned_of(notes)
+        waivers = _waivers(self.inputs.waivers, [check.name for check in checks])
+        rows = [self._settled(check, waivers.get(_spelling(check.name)), notes) for check in checks]
+        if own := [row.name for row in rows if row.curve]:
+            notes.assume(
+                f"The checks of {listed(own)} are on default classes, with the case's greatest "
+                "partial factors. Those classes were not checked against the standard itself."
+            )
+        if unknown := _unknown_waivers(self.inputs.waivers, rows):
+            notes.warn(f"{unknown}.", "unknown-waiver", Rank.MINOR)
+        return _over_all(rows, self.lives, self.design)
+
+    def _settled(self, check: Check, waiver: str | None, notes: Notes) -> CheckResult:
+        loaded = tuple(site for site in check.sites if self.loads.at(site).cycles_per_repeat)
+        check = replace(check, sites=loaded) if loaded else check
+        if loaded and (own := [m for m, each in self.methods.items() if _covers(each, check)]):
+            if waiver:
+                notes.warn(
+                    f"The waiver of {check.name} is not used, as life.{own[0]} assesses it. To "
+                    "leave it out of the verdict, remove that table.",
+                    "waiver-unused",
+                    Rank.MINOR,
+                )
+            return self._by_own_methods(check, own)
+        if waiver:
+            return CheckResult(name=check.name, state="waived", reason=waiver)
+        if check.role is None:
+            state = "bounded" if check.is_bounded else "unchecked"
+            return CheckResult.model_validate(
+                {"name": check.name, "state": state, "reason": check.reason}
+            )
+        if not loaded:
+            return CheckResult(name=check.name, state="bounded", reason="Its stress never changes.")
+        if check.needs_bending and not self.loads.at(loaded[0]).has_bending:
+            reason = "With no bending, it has no more than the nominal stress that the toe has."
+            return CheckResult(name=check.name, state="bounded", reason=reason)
+        try:
+            return self._by_default(check)
+        except InputError as error:
+            return CheckResult(
+                name=check.name, state="unchecked", reason=f"It cannot be checked: {error}."
+            )
+
+    def _by_own_methods(self, check: Check, methods: list[str]) -> CheckResult:
+        """The row of a check that the case asks for, with the utilisation of any it governs."""
+        reason = f"By {listed([f'life.{method}' for method in methods])}. {check.reason}".strip()
+        passes = all(self.lives[method].passes for method in methods) or None
+        row = CheckResult(name=check.name, state="assessed", reason=reason, passes=passes)
+        places = {site.on_face(1).identity for site in check.sites}
+
+        def governs(method: str) -> bool:
+            at = self.methods[method].weakest
+            return at.is_root if check.role == "root" else at.on_face(1).identity in places
+
+        if not (governed := list(filter(governs, methods))):
+            return row
+        method = max(governed, key=lambda name: _severity(self.lives[name]))
+        return row.model_copy(update=_outcome(method, self.lives[method]))
+
+    def _by_default(self, check: Check) -> CheckResult:
+        method = default_method(check, self.inputs)
+        contexts = _worst_if_proportional(self.contexts_of(check.sites), check)
+        solved = MethodAtSites.solved(
+            method.name, method.settings, contexts, self.exact, Notes(), method.declared
+        )
+        life, curve = solved.checked(self.design), method.settings.curve
+        reason = f"{method_label(method.name)} on {curve}, {method.why}. {check.reason}".strip()
+        fields = {"name": check.name, "state": "assessed", "reason": reason, "curve": curve}
+        return CheckResult.model_validate(fields | _outcome(method.name, life))
+
+
+def _worst_if_proportional(contexts: list[Context], check: Check) -> list[Context]:
+    """Of places in plain metal whose stresses rise and fall together, only the highest matters."""
+    first = contexts[0].loading
+    is_one_load = all(each.loading.source is first.source for each in contexts)
+    is_proportional = first.is_constant or not first.source.has_bending
+    if check.sites[0].place.kind != "plate" or not (is_one_load and is_proportional):
+        return contexts
+
+    def stress_range(context: Context) -> float:
+        stress = context.site.stress
+        factors = stress.hot_spot_factor or 0.0, stress.hot_spot_factor_bending
+        return context.loading.extremes(*factors).range
+
+    return [max(contexts, key=stress_range)]
+
+
+def _warned_of(notes: Notes) -> list[Check]:
+    """A check for each kind of warning that stands in the way of a pass."""
+    reasons: dict[str, list[str]] = {}
+    for note in notes.warnings:
+        if note.rank == Rank.UNCHECKED:
+            reasons.setdefault(_spelling(note.code), []).append(note)
+    return [Check.unchecked(name, " ".join(texts)) for name, texts in reasons.items()]
+
+
+def _waivers(given: Mapping[str, str], names: Sequence[str]) -> dict[str, str]:
+    """The user's reasons by the spelling of their checks. One that is missing is refused."""
+    for name, reason in given.items():
+        if not _spelling(reason):
+            raise InputError(
+                'a waiver needs its reason in words, such as root = "Full penetration, shown by '
+                f'ultrasonic test". The checks are {_quoted(names)}',
+                key=f"waive.{name}",
+            )
+    return {_spelling(name): reason.strip() for name, reason in given.items()}
+
+
+def _quoted(names: Sequence[str]) -> str:
+    return listed([f'"{name}"' for name in names[:40]] + ["others"] * (len(names) > 40))
+
+
+def _unknown_waivers(given: Mapping[str, str], checks: Sequence[CheckResult]) -> str:
+    """The message for a waiver that names no check of this run, or nothing."""
+    names = [check.name for check in checks]
+    unknown = [name for name in given if _spelling(name) not in map(_spelling, names)]
+    if not unknown:
+        return ""
+    return f"waive.{unknown[0]}: there is no such check. The checks are {_quoted(names)}"
+
+
+def refuse_unknown_waivers(given: Mapping[str, str], checks: Sequence[CheckResult]) -> None:
+    """A single run refuses them. A study only warns, as another of its runs may have that check."""
+    if message := _unknown_waivers(given, checks):
+        raise InputError(message)
+
+
+def _outcome(method: str, life: Life) -> dict[str, object]:
+    site = life.utilisation_site or life.site
+    return {"passes": life.passes, "utilisation": life.utilisation, "method": method, "site": site}
+
+
+def _severity(outcome: Life | CheckResult) -> tuple[bool, float]:
+    return not outcome.passes, math.inf if outcome.utilisation is None else outcome.utilisation
+
+
+def _over_all(rows: list[CheckResult], lives: Mapping[str, Life], design: DesignLife) -> Verdict:
+    """The highest utilisation governs, and a failed check outranks one that was not made."""
+    own = [
+        CheckResult.model_validate(
+            {"name": "", "state": "assessed", "reason": ""} | _outcome(*each)
+        )
+        for each in lives.items()
+    ]
+    worst = max((*(row for row in rows if row.method), *own), key=_severity)
+    is_complete = all(row.state != "unchecked" for row in rows)
+    return Verdict(
+        status="fails" if not worst.passes else "passes" if is_complete else "incomplete",
+        passes=bool(worst.passes) and is_complete,
+        method=worst.method or "",
+        site=worst.site or "",
+        check=worst.name or None,
+        utilisation=worst.utilisation,
+        design_life=design,
+        checks=rows,
+    )
