@@ -12,7 +12,9 @@ from fepipe.joints.result import NotchResult
 from fepipe.joints.site import Joint, Site, on_both_faces
 from fepipe.life.context import Context, LifeInputs
 from fepipe.life.methods import Lives, life_method
+from fepipe.life.partial_factors import warn_of_uneven_factors
 from fepipe.life.ranking import MethodAtSites, life_length
+from fepipe.life.records import note_record
 from fepipe.life.result import SiteResult, Verdict
 from fepipe.life.site_loads import SiteLoads, site_loads
 from fepipe.life.straightening import straightening_cycle
@@ -70,6 +72,7 @@ def assess_joint(
     loads.add_notes(site, notes)
     for name, life in lives.items():
         note_margins(name, life, methods[name].governing.context, notes)
+        note_record(name, methods[name].governing, notes)
     if not methods:
         _warn_of_yield(inputs, loading, site, notes)
     warn_of_unchecked_shear(loading, inputs.methods, notes)
@@ -77,6 +80,7 @@ def assess_joint(
     if design is None:
         warn_of_unchecked_crack([each.governing for each in methods.values()], notes)
     elif lives:
+        warn_of_uneven_factors(inputs.methods, notes)
         checker = Checker(inputs, loads, design, methods, lives, contexts_of, exact)
         verdict = checker.verdict(joint, notes)
     return Assessment(
@@ -127,7 +131,7 @@ def _site_contexts(
         sites = on_both_faces([ready_for_bending(site, notes) for site in sites])
     km = misalignment.km if misalignment else 1.0
     follows_load = straightening_cycle(inputs, first) is not None
-    return [
+    contexts = [
         Context(
             inputs,
             site,
@@ -141,6 +145,7 @@ def _site_contexts(
         for sense in ((1, -1) if first.has_bending and km != 1 else (1,))
         for site in sites
     ]
+    return [each.under(each.loading) for each in contexts] if loads.is_screened else contexts
 
 
 def _exact(loads: SiteLoads, context: Context) -> Context:
@@ -148,7 +153,7 @@ def _exact(loads: SiteLoads, context: Context) -> Context:
     source = loads.exact(context.site).source
     if source is context.loading.source:
         return context
-    return replace(context, loading=replace(context.loading, source=source))
+    return context.under(replace(context.loading, source=source))
 
 
 def _most_local_site(methods: Mapping[str, MethodAtSites]) -> Site | None:
