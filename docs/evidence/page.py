@@ -7,6 +7,7 @@ from docs.evidence import (
     clouds,
     covers,
     cracks,
+    groups,
     kim,
     lives,
     papers,
@@ -40,8 +41,7 @@ _UNCHECKED = """\
 | The same solver and its own error estimate |
 | Kf by the point method at a weld, or over another length than 0.4 mm \
 | The solved field; no fatigue test |
-| The averaged stress under bending or variable amplitude, and on load-carrying fillets, covers, \
-laps, pipes and attachments in 3D | The solved field; no fatigue test |
+| The averaged stress under variable amplitude, and on pipes | The solved field; no fatigue test |
 | The factors in bending of covers, laps and attachments in 3D; an attachment's averaged stress, \
 and its factors off the centre line | The same solvers, which meet the references in tension |
 | Radius, Kt and averaged stress from a real scan \
@@ -77,6 +77,7 @@ PARTS = {
     "Predicts the tests": {
         "As-welded steel joints": published.as_welded,
         "IIW's default misalignment": published.misalignment,
+        "Other kinds of joint": groups.other_kinds,
         "Treated toes": published.treated,
         "Strain life: the SAE keyhole": published.keyhole,
         "Crack growth: Virkler's tests": published.virkler,

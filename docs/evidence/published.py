@@ -7,6 +7,7 @@ import pandas as pd
 
 from docs.evidence.tables import number, published_tests, signed, table
 from fepipe.life.stress_life.averaged_stress import PREDICTION_SCATTER
+from fepipe.life.stress_life.schema import BAUMGARTNER_CURVE
 from tests.validation import test_sae_keyhole, test_virkler
 from tests.validation.test_weld_tests import case_table, studied
 
@@ -17,7 +18,7 @@ CURVES = {
     "effective_notch": {},
 }
 CURVE_NAMES = {
-    "averaged_stress": "Averaged stress",
+    "averaged_stress": "Averaged stress on FAT120",
     "nominal": "Nominal stress on FAT80",
     "hot_spot": "Hot-spot stress on FAT100",
     "effective_notch": "Effective notch stress on FAT225",
@@ -91,10 +92,12 @@ def as_welded():
     tests, cases, on_curves = _as_welded()
     others = dict(_other_methods(tests, cases))
     sharp = studied(cases.assign(**{"geometry.toe_radius": 0.05}), {"averaged_stress": {}})
+    former = studied(cases, {"averaged_stress": {"curve": BAUMGARTNER_CURVE}})
     averaged, *codes = ((CURVE_NAMES[key], on_curves.comparison[key]) for key in CURVES)
     designs = [
         averaged,
         ("The same with a toe radius of 0.05 mm", sharp.comparison["averaged_stress"]),
+        (f"Averaged stress on `{BAUMGARTNER_CURVE}`", former.comparison["averaged_stress"]),
         *codes,
     ]
     yield (
@@ -113,8 +116,9 @@ def as_welded():
         "prediction.** They check a method's level, its slope and its dependence on the steel. "
         "The shapes were fixed before any prediction: a toe radius of 1 mm and no misalignment; "
         "butt welds on both faces, with a 30° flank and a height of 0.15·t held between 1 and "
-        "3 mm; fillets at 45°, with a leg of 0.7·t and an attachment of t. No life is fitted to "
-        "the tests."
+        "3 mm; fillets at 45°, with a leg of 0.7·t and an attachment of t. No median is fitted to "
+        "the tests, but **FAT120 is their 5 % point**, so its check is on "
+        "[other tests](#other-kinds-of-joint)."
     )
     yield (
         "The tests run as one [table of cases](methods/studies.md#comparison-with-tests). The mean "
@@ -178,7 +182,7 @@ def misalignment():
     )
     head = ("Method", "Unsafe, aligned", "Unsafe, with km", "Mean, aligned", "Mean, with km")
     yield table(head, (row(*pair) for pair in CURVE_NAMES.items()))
-    yield "The default helps, but **no curve reaches its stated survival** on these tests."
+    yield "The default helps, but **none of IIW's curves reaches its survival** on these tests."
 
 
 def _treated_rows(name, method, tests, cases, **tables):
