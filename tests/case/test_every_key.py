@@ -211,7 +211,7 @@ def keys_of(table, prefix=""):
             yield prefix + name, field, value
         if inner and isinstance(value, tuple(inner)):
             yield from keys_of(value, f"{prefix}{name}.")
-        elif model is Case and value is None:
+        elif model is Case and value is None and inner:
             yield from keys_of(inner[0], f"{name}.")
 
 
@@ -256,7 +256,7 @@ def walked(name):
     return [
         each
         for each in keys_of(fepipe.load_case(case))
-        if not each[0].startswith(ELSEWHERE) and not each[0].endswith(".kind")
+        if not f"{each[0]}.".startswith(ELSEWHERE) and not each[0].endswith(".kind")
         if (THOROUGH and name in CASES) or re.match(pattern, each[0])
     ]
 

@@ -164,8 +164,9 @@ def test_shear_is_never_left_out_or_asked_for_in_silence():
     case = {"geometry": {"kind": "given", "kt": 2, "toe_radius": 1}, "material": {"name": "S355"}}
     case |= {"load": BOTH, "life": {"notch": {"endurance_range": 300, "ratio": 0}}}
     assert any("left out of life.notch" in text for text in fepipe.run(case).warnings)
-    with pytest.raises(fepipe.InputError, match="cannot give a verdict"):
-        fepipe.run(case | {"load": BOTH | {"design_cycles": 2e6}})
+    verdict = fepipe.run(case | {"load": BOTH | {"design_cycles": 2e6}}).verdict
+    assert not verdict.passes
+    assert [check.state for check in verdict.checks if check.name == "shear"] == ["unchecked"]
 
 
 @pytest.mark.parametrize(
