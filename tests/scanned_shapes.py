@@ -36,7 +36,7 @@ def saved(folder, points):
 
 def loaded_toes(folder, points, **keys):
     (section,) = fepipe.profile(saved(folder, points), **keys).sections
-    return [toe for toe in section.toes if toe.loaded]
+    return [toe for toe in section.notches if toe.loaded]
 
 
 def true_toes(folder, contour):

@@ -51,7 +51,7 @@ def _toes(scan: Any) -> list[Row]:
         | _row(toe)
         | {key: value for key, value in _row(section).items() if key != "number"}
         for section in scan.sections
-        for toe in section.toes
+        for toe in section.notches
     ]
 
 

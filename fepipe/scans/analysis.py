@@ -1,7 +1,7 @@
 """A whole scan: every section measured and solved, and the critical toe among them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -17,13 +17,15 @@ from fepipe.core.checking import checked
 from fepipe.core.material import Material
 from fepipe.core.results import Notes, Step
 from fepipe.errors import FepipeError, InputError
+from fepipe.geometry.scan.cutting import ScanCut
 from fepipe.geometry.scan.points import Side
 from fepipe.geometry.scan.section import slope_in_file
 from fepipe.io.in_memory import TableSource
 from fepipe.io.tables import csv_bytes
 from fepipe.joints.schema import NotchSettings, SolverSettings
-from fepipe.notes import Rank
+from fepipe.scans.coverage import note_unassessed, unassessed_sections
 from fepipe.scans.notes import add_scan_notes, misalignment_steps
+from fepipe.scans.pairing import paired
 from fepipe.scans.reading import ScannedFace, read_face
 from fepipe.scans.result import (
     CriticalToe,
@@ -80,31 +82,6 @@ def _loaded_sides(geometry: ScanSettings, front: ScannedFace) -> tuple[Side, ...
     return level if level and front.cuts.axes is None else ("left", "right")
 
 
-def _jobs(faces: Sequence[ScannedFace], notes: Notes) -> list[SectionPoints]:
-    """Each section of the front, with the back's that is as far from the start of its scan."""
-    fronts, others = faces[0].cuts.sections, []
-    for back in faces[1:]:
-        if "fillet" in (faces[0].weld, back.weld) or faces[0].is_half or back.is_half:
-            raise InputError("back: a second scan goes with a butt weld, whole on both faces")
-        wanted, found = (
-            np.array([cut.position - cuts[0].position for cut in cuts])
-            for cuts in (fronts, back.cuts.sections)
-        )
-        nearest = np.rint(np.interp(wanted, found, np.arange(len(found)))).astype(int)
-        others.append([back.cuts.sections[number] for number in nearest])
-        if abs(wanted[-1] - found[-1]) > 0.1 * wanted[-1] + 1:
-            notes.warn(
-                f"The front's scan covers {wanted[-1]:.4g} mm of seam and the back's "
-                f"{found[-1]:.4g} mm: they are paired from their starts.",
-                "faces-differ-in-length",
-                Rank.DOUBTFUL,
-            )
-    return [
-        SectionPoints(number, cuts[0].position, tuple(cut.points for cut in cuts))
-        for number, cuts in enumerate(zip(fronts, *others, strict=True), start=1)
-    ]
-
-
 def _scatter(toes: Sequence[Toe]) -> dict[str, ToeScatter]:
     """Return the mean, deviation and extremes of each dimension and factor, over the toes."""
     found = {}
@@ -120,16 +97,18 @@ def _scatter(toes: Sequence[Toe]) -> dict[str, ToeScatter]:
 
 
 def _table(sections: Sequence[ScanSection]) -> bytes:
-    """Return seam.csv, with one row for each toe."""
+    """Return seam.csv, with one row for each toe and other hollow."""
     rows: list[dict[str, Any]] = []
     for section in sections:
-        for toe in section.toes:
+        for toe in section.notches:
             low, high = toe.toe_radius_interval
             rows.append(
                 {"section": section.number, "position": section.position}
                 | toe.model_dump(exclude={"toe_radius_interval"})
                 | {"toe_radius_low": low, "toe_radius_high": high}
-                | section.model_dump(exclude={"number", "position", "toes"})
+                | section.model_dump(
+                    exclude={"number", "position", "toes", "hollows", "unassessed"}
+                )
             )
     return csv_bytes({key: [row[key] for row in rows] for key in rows[0]})
 
@@ -145,10 +124,11 @@ def _solve_sections(
     """Return the sections that were measured, and those that had to be skipped."""
     outcomes = batch.map(partial(solve_section, plan), jobs, progress if len(jobs) > 1 else None)
     sections, skipped = [], []
-    for job, cut, outcome in zip(jobs, front.cuts.sections, outcomes, strict=True):
+    for job, outcome in zip(jobs, outcomes, strict=True):
         if not isinstance(outcome, Failed):
             sections.append(outcome)
         else:
+            cut = ScanCut(job.position, job.faces[0])
             lack = front.why_skipped(cut, plan.thickness) if outcome.bad_input else None
             skipped.append(
                 SkippedSection(
@@ -174,9 +154,14 @@ def plan_scan(
     critical_distance: float | None,
     notes: Notes,
 ) -> tuple[ScanPlan, list[SectionPoints], ScannedFace]:
-    """Read a scan and cut it into sections, which `measure_section` measures without solving."""
-    faces = [read_face(path, geometry, notes) for path in (geometry.file, geometry.back) if path]
-    front, thickness = faces[0], geometry.thickness
+    """Read a scan and cut it into sections, which `measure_section` measures without solving.
+
+    The front that is returned lists what either face leaves unassessed.
+    """
+    front, thickness = read_face(geometry.file, geometry, notes), geometry.thickness
+    faces = [front, read_face(geometry.back, geometry, notes, front)] if geometry.back else [front]
+    if geometry.back_flip is not None and not geometry.back:
+        raise InputError("back_flip goes with a scan of the back")
     tolerance = solver.tolerance if "tolerance" in solver.model_fields_set else TOLERANCE
     plan = ScanPlan(
         weld=front.weld,
@@ -196,7 +181,8 @@ def plan_scan(
         youngs_modulus=material.youngs_modulus,
         compiled=front.weld == "butt" or len(front.cuts.sections) >= _MANY_SECTIONS,
     )
-    return plan, _jobs(faces, notes), front
+    jobs, unassessed = paired(faces, notes)
+    return plan, jobs, replace(front, unassessed=tuple(unassessed))
 
 
 def analyse_scan(
@@ -212,9 +198,13 @@ def analyse_scan(
     plan, jobs, front = plan_scan(geometry, solver, material, critical_distance, notes)
     sections, skipped = _solve_sections(plan, jobs, batch, progress, front, geometry.file)
     add_scan_notes(plan, sections, skipped, notes)
-    loaded = [(section, toe) for section in sections for toe in section.toes if toe.loaded]
+    loaded = [(section, toe) for section in sections for toe in section.notches if toe.loaded]
     section, toe = max(loaded, key=lambda pair: severity(pair[1]))
-    views = plot_data(measure_section(plan, jobs[section.number - 1]), toe.face)
+    views = plot_data(measure_section(plan, jobs[section.number - 1]), toe)
+    cuts = [job.faces for job in jobs]
+    unassessed = [*front.unassessed, *unassessed_sections(sections, skipped, cuts)]
+    unassessed.sort(key=lambda part: part.start)
+    note_unassessed(unassessed, notes)
     notes.attachments[TABLE] = partial(_table, sections)
     result = ProfileResult(
         file=str(geometry.file),
@@ -226,7 +216,7 @@ def analyse_scan(
         seam_direction=None if front.cuts.axes is None else front.cuts.axes[2].tolist(),
         critical_distance=plan.critical_distance,
         critical=CriticalToe(section=section.number, position=section.position, toe=toe, **views),
-        scatter=_scatter([toe for _, toe in loaded]),
+        scatter=_scatter([toe for _, toe in loaded if not toe.hollow]),
         steps=[
             Step(name="Averaged stress factor Kf in tension", value=toe.kf_averaged),
             Step(name="Averaged stress factor Kf in bending", value=toe.kf_averaged_bending),
@@ -236,6 +226,8 @@ def analyse_scan(
         ],
         sections=sections,
         skipped=skipped,
+        unassessed=unassessed,
+        back_face="scanned" if geometry.back else "mirrored" if plan.mirrored else "flat",
         **notes.as_fields(),
     )
     return ScanAnalysis(result, plan, jobs)

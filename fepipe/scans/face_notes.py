@@ -11,6 +11,7 @@ from fepipe.geometry.scan.section import LevelledSection
 from fepipe.geometry.scan.surroundings import other_bead, wall_radius
 from fepipe.io.scans import Scan
 from fepipe.notes import Rank
+from fepipe.scans.metal_side import MetalSide
 
 _SHORT_PLATE = 0.5
 """In weld widths."""
@@ -48,18 +49,39 @@ def note_cuts(cuts: ScanCuts, name: str, notes: Notes) -> None:
         )
 
 
-def note_metal_side(cuts: ScanCuts, flipped: bool, name: str, notes: Notes) -> None:
-    """Say which side was taken for the metal. A trace, or a cloud seen down z, has an up."""
-    has_up = cuts.axes is None or (cuts.followed is None and cuts.axes[1, 2] > 0.9)
-    if flipped and has_up:
+def note_metal_side(
+    cuts: ScanCuts, pilot: LevelledSection, side: MetalSide, name: str, notes: Notes
+) -> None:
+    """Say which side was taken for the metal, where no key settles it."""
+    if not cuts.has_up:
+        notes.assume(f"The weld in {name} is a bead or an inside fillet, and not a groove.")
+    elif pilot.flipped:
         notes.warn(
             f"The weld in {name} lies below its plates, so the heights were taken to grow into the "
-            "metal. If it is a groove or an outside corner, these results do not apply.",
+            "metal. If it is a groove or an outside corner, these results do not apply: "
+            f"{side.choice}.",
             "scan-turned-over",
             Rank.UNSAFE,
         )
-    elif not has_up:
-        notes.assume(f"The weld in {name} is a bead or an inside fillet, and not a groove.")
+    elif pilot.layout.is_sunken:
+        notes.warn(
+            f"The weld in {name} lies below its plates, and is solved as concave. If it is a bead "
+            f"upside down, set {side.key} = true.",
+            "scan-weld-concave",
+            Rank.MINOR,
+        )
+
+
+def second_bead(pilots: Sequence[LevelledSection], name: str) -> str | None:
+    """Describe what stands on the plates in many of the pilot sections, if anything does."""
+    beads = [bead for pilot in pilots if (bead := other_bead(pilot))]
+    if 3 * len(beads) <= len(pilots):
+        return None
+    height, distance = np.median(beads, axis=0)
+    return (
+        f"Something {height:.2g} mm high stands on a plate in {name}, {distance:.0f} mm from "
+        "the weld, and is not assessed. If it is a second weld, crop the scan to each in turn."
+    )
 
 
 def note_shape(pilots: Sequence[LevelledSection], name: str, notes: Notes) -> None:
@@ -87,14 +109,8 @@ def note_shape(pilots: Sequence[LevelledSection], name: str, notes: Notes) -> No
             "scan-plate-short",
             Rank.DOUBTFUL,
         )
-    if 3 * len(beads := [bead for pilot in pilots if (bead := other_bead(pilot))]) > len(pilots):
-        height, distance = np.median(beads, axis=0)
-        notes.warn(
-            f"Something {height:.2g} mm high stands on a plate in {name}, {distance:.0f} mm from "
-            "the weld, and is not assessed. If it is a second weld, crop the scan to each in turn.",
-            "scan-second-bead",
-            Rank.UNSAFE,
-        )
+    if bead := second_bead(pilots, name):
+        notes.warn(bead, "scan-second-bead", Rank.UNSAFE)
     if first.layout.kind != "butt":
         return
     if (height := float(np.median([each.layout.height for each in pilots]))) > _TALL_BEAD * width:

@@ -7,7 +7,7 @@ from matplotlib.patches import Circle
 from fepipe.report.canvas import Drawing, to_scale
 from fepipe.report.formatting import figure, sentence
 from fepipe.report.style import BLUE, GREY, INK, ORANGE, colour, operating_point, or_gaps, points
-from fepipe.scans.result import CriticalToe, ProfileResult, Toe, ToeView, toe_name
+from fepipe.scans.result import CriticalToe, ProfileResult, Toe, ToeView, notch_name
 
 _MOST_MARKED = 60
 _ALONG = "Position along the seam (mm)"
@@ -25,9 +25,10 @@ def scan_section(axes: Axes, critical: CriticalToe) -> None:
     scan, contour = critical.points, critical.contour
     axes.plot(scan.x, scan.z, ".", color=GREY, ms=2.5, mew=0, label="Scan")
     axes.plot(contour.x, contour.z, color=BLUE, lw=0.8, label="Solved contour")
-    for view in critical.fits:
-        if view.side == critical.toe.side and view.path:
-            operating_point(axes, view.path.x[0], view.path.z[0], "Critical")
+    paths = [view.path for view in critical.fits if view.side == critical.toe.side and view.path]
+    # A result from an earlier release has the start in its views alone.
+    if start := critical.start or (paths and (paths[0].x[0], paths[0].z[0])):
+        operating_point(axes, *start, "Critical")
     _frame(axes, contour.x, contour.z, 0.02)
 
 
@@ -60,18 +61,21 @@ def _band(toe: Toe | None, key: str) -> tuple[float | None, float | None]:
 
 def _along(axes: Axes, scan: ProfileResult, key: str) -> None:
     """One line for each toe. A section that was skipped leaves a gap."""
-    sections = [(each.number, each.position, each.toes) for each in scan.sections]
+    sections = [(each.number, each.position, each.notches) for each in scan.sections]
+    if key in ("toe_radius", "flank_angle"):
+        sections = [(each.number, each.position, each.toes) for each in scan.sections]
     sections += [(each.number, each.position, []) for each in scan.skipped]
     order = sorted(sections, key=lambda section: section[0])
     along = [position for _, position, _ in order]
-    by_name = [{toe_name(toe): toe for toe in toes} for _, _, toes in order]
+    by_name = [{notch_name(toe): toe for toe in toes} for _, _, toes in order]
     names = dict.fromkeys(name for toes in by_name for name, toe in toes.items() if toe.loaded)
     doubtful = []
     for number, name in enumerate(names):
         toes = [each.get(name) for each in by_name]
         values = or_gaps(getattr(toe, key) if toe else None for toe in toes)
-        marker = "o" if len(order) <= _MOST_MARKED else ""
-        shade, title = colour(number), f"{sentence(name)} toe"
+        is_hollow = any(toe and toe.hollow for toe in toes)  # which may be in one section alone
+        marker = "o" if len(order) <= _MOST_MARKED or is_hollow else ""
+        shade, title = colour(number), sentence(name)
         axes.plot(along, values, label=title, color=shade, lw=1.1, ms=3, marker=marker)
         rows = zip(along, values, toes, strict=True)
         doubtful += [(x, y) for x, y, toe in rows if toe and not toe.resolved]

@@ -116,6 +116,7 @@ def add_scan_notes(
     if beads := sum(section.spatter for section in sections):
         notes.assume(f"Beads of spatter were left out: {beads:,} in all.")
     toes = [toe for section in sections for toe in section.toes]
+    notches = [each for section in sections for each in section.notches]
     if unresolved := sum(not toe.resolved for toe in toes):
         notes.warn(
             f"The scan cannot resolve the radius of {unresolved} of its {len(toes)} toes. They may "
@@ -125,8 +126,18 @@ def add_scan_notes(
             Rank.DOUBTFUL,
         )
     _note_averaged(
-        [toe for toe in toes if toe.loaded and toe.kt is not None], plan.thickness, notes
+        [each for each in notches if each.loaded and each.kt is not None], plan.thickness, notes
     )
+    if hollows := [each for section in sections for each in section.hollows]:
+        notes.assume(
+            "A hollow that is no toe is solved as a notch of its own, and as if it ran along the "
+            "whole seam, which overstates a short one."
+        )
+    if hollows or any(toe.undercut for toe in toes):
+        notes.assume(
+            "The hot-spot stress is that of the joint without its grooves, so it does not show "
+            "an undercut or any other hollow. The averaged stress does."
+        )
     if skipped:
         notes.warn(
             f"{len(skipped)} of {len(skipped) + len(sections)} sections could not be measured and "
@@ -141,7 +152,7 @@ def add_scan_notes(
             "scan-sections-unsolved",
             Rank.UNSAFE,
         )
-    if (error := max(toe.kt_error or 0.0 for toe in toes)) > plan.solver.tolerance:
+    if (error := max(each.kt_error or 0.0 for each in notches)) > plan.solver.tolerance:
         notes.warn(
             f"The mesh's error in Kt is up to {100 * error:.2g} %, over the tolerance.",
             "scan-mesh-over-tolerance",

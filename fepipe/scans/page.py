@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fepipe.report.formatting import counted, figure, heading, limits_text
 from fepipe.report.page import Cell, Chapter, Page, Plot, answer, plot, records, table
-from fepipe.scans.result import ProfileResult, ScanSection, Toe, severity, toe_name
+from fepipe.scans.result import ProfileResult, ScanSection, Toe, notch_name, severity, toe_name
 from fepipe.scans.schema import ScanSettings
 
 _TOES = ["Section", "Toe", "Kf averaged", "± %", "With misalignment", "Kt", "ρ (mm)"]
@@ -18,6 +18,7 @@ _SCATTER = {
     "undercut": heading("Undercut", "mm"),
     "kt": "Kt",
 }
+_UNASSESSED = {"face": "Face", "start": "From (mm)", "end": "To (mm)", "reason": "Why"}
 _SKIPPED = {"number": "Section", "position": "Position (mm)", "problem": "Why"}
 
 
@@ -33,6 +34,7 @@ def _row(section: ScanSection, toe: Toe) -> list[Cell]:
     remarks = {
         "unresolved": not toe.resolved,
         "worst beside the toe": not toe.path_at_toe,
+        "looks ground or peened": toe.looks_treated,
         "unloaded": not toe.loaded,
         section.problem or "": bool(section.problem),
     }
@@ -56,7 +58,7 @@ def _section_plots(scan: ProfileResult) -> Iterator[Plot]:
     for view in sorted(critical.fits, key=lambda view: view.side != critical.toe.side):
         toe = toes[view.side]
         caption = (
-            f"The {toe_name(toe)} toe{', which governs' * (view.side == critical.toe.side)}: the "
+            f"The {notch_name(toe)}{', which governs' * (toe == critical.toe)}: the "
             f"scan, and the contour that was solved. The 95 % interval of ρ is {_interval(toe)} mm."
         )
         yield plot(f"{view.side}_toe", caption, figures.toe_fit, view, toe)
@@ -90,7 +92,7 @@ def _seam(scan: ProfileResult) -> Chapter:
 
 def scan_chapters(scan: ProfileResult) -> list[Chapter]:
     """The scatter along the seam if there are several sections, and then the toes."""
-    toes = [(section, toe) for section in scan.sections for toe in section.toes]
+    toes = [(section, toe) for section in scan.sections for toe in section.notches]
     toes.sort(key=lambda pair: (pair[1].loaded, severity(pair[1])), reverse=True)
     listed = table("Toes, the worst first", _TOES, (_row(*pair) for pair in toes), terminal_rows=6)
     count = len(scan.sections)
@@ -98,7 +100,8 @@ def scan_chapters(scan: ProfileResult) -> list[Chapter]:
         f"{Path(scan.file).name}: a {scan.weld} weld, {figure(scan.points)} points, "
         f"{counted(count, 'section')}."
     )
-    measured = Chapter("The scan", _section_plots(scan), scan.steps, [listed], text)
+    left_out = records("Parts that were not assessed", _UNASSESSED, scan.unassessed)
+    measured = Chapter("The scan", _section_plots(scan), scan.steps, [listed, left_out], text)
     return [_seam(scan), measured] if count > 1 else [measured]
 
 
@@ -106,7 +109,7 @@ def scan_page(scan: ProfileResult) -> Page:
     """The critical toe of a scan, and the measurements that found it."""
     critical, toe = scan.critical, scan.critical.toe
     where = f" of section {critical.section}, at {critical.position:.2f} mm"
-    place = f"Critical: the {toe_name(toe)} toe{where if len(scan.sections) > 1 else ''}"
+    place = f"Critical: the {notch_name(toe)}{where if len(scan.sections) > 1 else ''}"
     section = next(each for each in scan.sections if each.number == critical.section)
     error = f"± {_percent(toe.kf_averaged_error)} %. " * (toe.kf_averaged_error is not None)
     misaligned = toe.kf_averaged_misaligned if section.secondary_bending else None

@@ -1,8 +1,9 @@
 """Reading one face's scan, and cutting it into sections that are the right way up."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -25,7 +26,10 @@ from fepipe.geometry.scan.section import FEWEST_POINTS, LevelledSection, level_s
 from fepipe.io.in_memory import MemoryTable
 from fepipe.io.scans import Scan, Spacings, read_scan
 from fepipe.notes import Rank, without_numbers
-from fepipe.scans.face_notes import note_cuts, note_file, note_metal_side, note_shape
+from fepipe.scans.coverage import missing_lines
+from fepipe.scans.face_notes import note_cuts, note_file, note_metal_side, note_shape, second_bead
+from fepipe.scans.metal_side import MetalSide, is_bead_shaped, is_cap, is_under
+from fepipe.scans.result import Unassessed
 from fepipe.scans.schema import ScanSettings
 
 _SPANS = (1.0, 2000.0)
@@ -51,6 +55,8 @@ class ScannedFace:
     pilot: LevelledSection
     pilots: Mapping[float, LevelledSection]
     """All that are like the typical one, by their position along the seam."""
+    unassessed: tuple[Unassessed, ...] = ()
+    """What is known to be left out before any section is solved."""
 
     def why_skipped(self, cut: ScanCut, thickness: float) -> str | None:
         """Return what the scan lacks in a section that could not be measured, if anything."""
@@ -107,15 +113,13 @@ def _check_width(width: float, thickness: float, has_unit: bool, name: str, note
         notes.warn(text, "weld-width-unusual", Rank.DOUBTFUL)
 
 
-def _pilots(cuts: ScanCuts, geometry: ScanSettings) -> dict[float, LevelledSection]:
+def _pilots(cuts: ScanCuts, thickness: float, flip: bool | None) -> dict[float, LevelledSection]:
     """Return a few sections by their position, levelled. They settle what all have in common."""
     for may_be_half in (False, True):
         found, failures = {}, []
         for cut in cuts.pilots:
             try:
-                found[cut.position] = level_section(
-                    cut.points, geometry.thickness, geometry.flip, may_be_half
-                )
+                found[cut.position] = level_section(cut.points, thickness, flip, may_be_half)
             except InputError as failure:
                 failures.append(failure)
         laps = [failure for failure in failures if isinstance(failure, LapJoint)]
@@ -126,9 +130,7 @@ def _pilots(cuts: ScanCuts, geometry: ScanSettings) -> dict[float, LevelledSecti
         is_clear = any(pilot.layout.clarity > CLEAR for pilot in found.values())
         if is_clear or 3 * len(found) > len(failures):
             return found
-    faults = [
-        fault for cut in cuts.pilots if (fault := why_unusable(cut.points, geometry.thickness))
-    ]
+    faults = [fault for cut in cuts.pilots if (fault := why_unusable(cut.points, thickness))]
     raise _usual(faults if 2 * len(faults) > len(failures) else failures)
 
 
@@ -153,9 +155,9 @@ def _check_quality(cuts: ScanCuts, pilots: Sequence[LevelledSection]) -> None:
     raise _usual(faults)
 
 
-def _face(scan: Scan, cuts: ScanCuts, geometry: ScanSettings) -> ScannedFace:
+def _face(scan: Scan, cuts: ScanCuts, thickness: float, flip: bool | None) -> ScannedFace:
     """Return the face, with the kind of weld that most of its pilot sections show."""
-    pilots = _pilots(cuts, geometry)
+    pilots = _pilots(cuts, thickness, flip)
     kinds = {at: (p.layout.kind, p.flipped, p.lone_side is not None) for at, p in pilots.items()}
     typical = Counter(kinds.values()).most_common(1)[0][0]
     alike = {at: pilot for at, pilot in pilots.items() if kinds[at] == typical}
@@ -163,8 +165,68 @@ def _face(scan: Scan, cuts: ScanCuts, geometry: ScanSettings) -> ScannedFace:
     return ScannedFace(cuts, len(scan.points), *typical, pilot, alike)
 
 
-def read_face(path: Path | MemoryTable, geometry: ScanSettings, notes: Notes) -> ScannedFace:
-    """Return one face's scan, read, checked and cut into sections."""
+def _upright_face(
+    scan: Scan, cuts: ScanCuts, thickness: float, side: MetalSide, front: ScannedFace | None
+) -> tuple[ScannedFace, bool]:
+    """Return a face whose metal side no key states, and whether the scan settles that side.
+
+    What stands out most from the plates is first taken for the bead.
+    """
+    face = _face(scan, cuts, thickness, None)
+    if face.weld == "fillet":
+        return face, False
+    if front and cuts.has_up and is_under(face.pilot, front.pilot, thickness):
+        if face.flipped == front.flipped:
+            raise side.facing_front()
+        return face, True
+    if cuts.has_up and not face.flipped:
+        return face, False
+    if is_bead_shaped(pilots := list(face.pilots.values())) or face.is_half:
+        if cuts.has_up and not is_cap(pilots):
+            raise side.hanging(face.pilot)
+        return face, False
+    if cuts.has_up:
+        return _face(scan, cuts, thickness, False), False
+    with suppress(InputError):  # it may be a hollow that is deeper than the bead is high
+        other = _face(scan, cuts, thickness, not face.flipped)
+        if any(p.is_bead_shaped and not p.layout.is_sunken for p in other.pilots.values()):
+            return other, False
+    return face, False
+
+
+def _stated_face(
+    scan: Scan, cuts: ScanCuts, thickness: float, side: MetalSide, flip: bool
+) -> ScannedFace:
+    """Return a face that is the way up which its key states."""
+    face = _face(scan, cuts, thickness, flip)
+    if flip and face.pilot.layout.is_sunken and is_cap(list(face.pilots.values())):
+        raise NoWeld(f"turned over by {side.key}, the scan has a groove where it had a cap")
+    return face
+
+
+def _unassessed(
+    face: ScannedFace, side: MetalSide, is_settled: bool, name: str
+) -> Iterator[Unassessed]:
+    """Yield the gaps of a face, and the doubts that hold along the whole of it."""
+    yield from missing_lines(face.cuts, side.face)
+    start, end = (face.cuts.sections[end].position for end in (0, -1))
+    if bead := second_bead(list(face.pilots.values()), name):
+        yield Unassessed(kind="second bead", face=side.face, start=start, end=end, reason=bead)
+    if is_settled or face.weld == "fillet":
+        return
+    pilots = face.pilots.values()
+    if face.flipped if face.cuts.has_up else not any(each.is_bead_shaped for each in pilots):
+        shape = "lies below its plates" if face.cuts.has_up else "has the shape of a hollow"
+        reason = f"The weld in {name} {shape}, but was solved as a bead: {side.choice}."
+        yield Unassessed(kind="metal side", face=side.face, start=start, end=end, reason=reason)
+
+
+def read_face(
+    path: Path | MemoryTable, geometry: ScanSettings, notes: Notes, front: ScannedFace | None = None
+) -> ScannedFace:
+    """Return one face's scan, read, checked and cut into sections. The back is given `front`."""
+    side = MetalSide("back" if front else "front")
+    flip = geometry.back_flip if front and geometry.back_flip is not None else geometry.flip
     spacings = Spacings(geometry.point_spacing, geometry.profile_spacing)
     scan = read_scan(
         path, geometry.unit, geometry.height_unit, geometry.columns, geometry.table_format, spacings
@@ -175,16 +237,18 @@ def read_face(path: Path | MemoryTable, geometry: ScanSettings, notes: Notes) ->
         if not scan.has_unit:
             _check_span(cuts)
         try:
-            face = _face(scan, cuts, geometry)
+            if flip is None:
+                face, is_settled = _upright_face(scan, cuts, geometry.thickness, side, front)
+            else:
+                face, is_settled = _stated_face(scan, cuts, geometry.thickness, side, flip), True
             width = face.pilot.layout.width
             _check_width(width, geometry.thickness, scan.has_unit, path.name, notes)
             _check_quality(cuts, list(face.pilots.values()))
         except (NoWeld, Unusable) as fault:
             raise InputError(f"{fault}{'' if scan.has_unit else _UNIT_HINT}") from None
     note_file(scan, path.name, notes)
-    # The back of a plate that was scanned in one frame with its front faces down.
-    if geometry.flip is None and (path == geometry.file or cuts.axes is None):
-        note_metal_side(cuts, face.flipped, path.name, notes)
+    if not is_settled:
+        note_metal_side(cuts, face.pilot, side, path.name, notes)
     note_shape(list(face.pilots.values()), path.name, notes)
     note_cuts(cuts, path.name, notes)
-    return face
+    return replace(face, unassessed=tuple(_unassessed(face, side, is_settled, path.name)))

@@ -6,11 +6,17 @@ from fepipe.core.results import Record, Result, Step
 
 
 class Toe(Record):
-    """One weld toe in one section. Factors are per unit nominal stress, with the plates in line."""
+    """One toe, or another hollow, in one section.
+
+    Factors are per unit nominal stress, with the plates in line.
+    """
 
     side: Literal["left", "right"]
     face: Literal["front", "back"] = "front"
     """A toe of the second scan is on the back."""
+    hollow: str | None = None
+    """The name of a hollow that is no toe, such as "hollow in the left plate". Its radius is the
+    contour's least, its `flank_angle` that of its walls, and its `height` that of its floor."""
     toe_radius: float
     """The best estimate."""
     toe_radius_interval: tuple[float, float]
@@ -25,6 +31,8 @@ class Toe(Record):
     """Of the bead's crest above this toe's plate; of the other toe in a fillet weld."""
     undercut: float
     """Depth below the plate's surface; 0 when it does not stand out from the roughness."""
+    looks_treated: bool = False
+    """True at a wide, smooth groove such as grinding or peening leaves."""
     loaded: bool = True
     """False on the unloaded plate of a fillet weld: its factors are as if it were loaded."""
     kf_averaged: float | None = None
@@ -50,10 +58,26 @@ class Toe(Record):
     kt_misaligned: float | None = None
     """kt + secondary_bending·|kt_bending|: the peak stress per unit membrane stress."""
     hot_spot_factor: float | None = None
+    """Of the joint with its grooves filled."""
     kf_point: float | None = None
     """Kf by the point method; None when the critical distance is too long for the plate."""
     kf_line: float | None = None
     """Kf by the line method; likewise."""
+
+
+class Unassessed(Record):
+    """A part of a scan that no stress of the result stands for."""
+
+    kind: Literal[
+        "skipped", "unsolved", "gap", "toe", "hollow", "second bead", "metal side", "ragged end"
+    ]
+    face: Literal["front", "back"] = "front"
+    start: float
+    end: float
+    """Positions along the seam."""
+    reason: str
+    can_hide_flaw: bool = True
+    """False at a ragged end, which only marks where the scan stops."""
 
 
 class ScanSection(Record):
@@ -64,6 +88,9 @@ class ScanSection(Record):
     position: float
     """Along the seam's direction, from the origin of the file's coordinates; 0 for a trace."""
     toes: list[Toe]
+    """A face that lies below its plates has none."""
+    hollows: list[Toe] = []
+    """Gouges in the plates, craters and deep valleys in the weld, and a concave face."""
     width: float | None
     """From toe to toe; None when the section holds one toe."""
     offset: float | None
@@ -86,6 +113,13 @@ class ScanSection(Record):
     """How many beads of spatter were left out."""
     problem: str | None = None
     """Why the section, although measured, has no stresses."""
+    unassessed: list[Unassessed] = []
+    """What the solved contour leaves out."""
+
+    @property
+    def notches(self) -> list[Toe]:
+        """The toes, and then the other hollows."""
+        return [*self.toes, *self.hollows]
 
 
 class SkippedSection(Record):
@@ -122,7 +156,7 @@ class ToeView(Record):
 
 
 class CriticalToe(Record):
-    """The loaded toe with the highest `kf_averaged_misaligned`, and a plot of its face."""
+    """The loaded toe or hollow with the highest `kf_averaged_misaligned`, and its face's plot."""
 
     section: int
     """The section's `number`."""
@@ -133,6 +167,9 @@ class CriticalToe(Record):
     contour: Curve
     """The smoothed surface, before the plates were put in line."""
     fits: list[ToeView]
+    """Of the toes."""
+    start: tuple[float, float] | None = None
+    """Of the worst path, in the axes of the plot."""
 
 
 class ToeScatter(Record):
@@ -169,10 +206,20 @@ class ProfileResult(Result):
     """From the critical toe's factors to those with misalignment."""
     sections: list[ScanSection]
     skipped: list[SkippedSection] = []
+    unassessed: list[Unassessed] = []
+    """Every part of the scan that was not assessed, in order along the seam."""
+    back_face: Literal["scanned", "mirrored", "flat"] | None = None
+    """Whether the back was scanned, or what it was assumed to be. The front is always scanned."""
 
 
 def toe_name(toe: "Toe") -> str:
-    return f"back {toe.side}" if toe.face == "back" else toe.side
+    """Such as "left" or "back right", or the name of a hollow."""
+    return toe.hollow or (f"back {toe.side}" if toe.face == "back" else toe.side)
+
+
+def notch_name(toe: Toe) -> str:
+    """Such as "left toe" or "hollow in the weld"."""
+    return toe.hollow or f"{toe_name(toe)} toe"
 
 
 def severity(toe: Toe) -> tuple[float, float]:

@@ -53,6 +53,9 @@ class ScanSettings(TableFormatKeys):
     flip: bool | None = None
     """Whether heights grow into the metal; told from the weld's shape if unset.
     --flip/--no-flip  Heights grow into the metal; detected if unset."""
+    back_flip: bool | None = None
+    """The same for the scan of the back, where it differs from `flip`.
+    --back-flip/--no-back-flip  The same for the back alone."""
     section_spacing: Length | None = None
     """Distance between the sections of a cloud, mm; as close as the scan allows if unset.
     --section-spacing MM  Between sections; as close as the scan allows if unset."""

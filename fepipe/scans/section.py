@@ -1,10 +1,14 @@
 """One section: from its points to its measured faces, and from those to solved toes."""
 
 import math
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal, Self, TypeAlias
+
+import numpy as np
 
 from fepipe.core.material import Material
 from fepipe.core.results import Notes
@@ -13,17 +17,20 @@ from fepipe.fatigue.misalignment import kink_bending, offset_bending
 from fepipe.fem.beads import bead_factors
 from fepipe.fem.settings import FemSettings
 from fepipe.geometry.outline import Outline
+from fepipe.geometry.scan.flaws import Flaw
 from fepipe.geometry.scan.outlines import (
     SolvedFace,
     butt_face,
     butt_section,
     fillet_face,
     fillet_section,
+    plain_face,
 )
 from fepipe.geometry.scan.points import Points, Side
 from fepipe.geometry.scan.quality import check_quality
 from fepipe.geometry.scan.section import LevelledSection, level_section
 from fepipe.geometry.scan.toe import MeasuredToe
+from fepipe.geometry.scan.toe_fit import SHARPEST
 from fepipe.geometry.scan.uncertainty import averaged_stress_error
 from fepipe.geometry.scan.weld import MeasuredWeld, measure_weld
 from fepipe.joints.analysis import solved_sites
@@ -31,6 +38,7 @@ from fepipe.joints.notch_factor import critical_distance_kf
 from fepipe.joints.schema import SolverSettings
 from fepipe.joints.site import Site
 from fepipe.joints.worst_path import path_factors
+from fepipe.scans.coverage import left_out
 from fepipe.scans.result import ScanSection, Toe
 from fepipe.stress.critical_distance import AVERAGING_LENGTH
 
@@ -38,6 +46,8 @@ Face: TypeAlias = Literal["front", "back"]
 
 _MOST_WIDTH_RATIO = 2.5
 _MOST_KINK_CHANGE = 15.0
+_SLIGHT_UNDERCUT = 0.005
+"""In thicknesses. A shallower undercut leaves the hot-spot readings as they are."""
 
 
 @dataclass(frozen=True)
@@ -48,11 +58,13 @@ class TypicalSection:
     width: float
     kink: float
     plate: float
+    is_sunken: bool = False
 
     @classmethod
     def of(cls, section: LevelledSection) -> Self:
         layout = section.layout
-        return cls(section.flipped, layout.width, layout.kink, layout.shorter_plate(section.points))
+        plate = layout.shorter_plate(section.points)
+        return cls(section.flipped, layout.width, layout.kink, plate, layout.is_sunken)
 
     def check(self, section: LevelledSection) -> None:
         """Refuse a section that is too unlike the typical one."""
@@ -61,7 +73,8 @@ class TypicalSection:
             raise InputError("too little of one plate was scanned")
         if abs(kink - self.kink) > _MOST_KINK_CHANGE:
             raise InputError(f"the plates seem to meet at {180 - kink:.0f}°, unlike elsewhere")
-        if not 1 / _MOST_WIDTH_RATIO < width / self.width < _MOST_WIDTH_RATIO:
+        is_alike = 1 / _MOST_WIDTH_RATIO < width / self.width < _MOST_WIDTH_RATIO
+        if not (is_alike or self.is_sunken or section.layout.is_sunken):
             raise InputError(
                 f"the weld seems {width:.3g} mm wide, and {self.width:.3g} mm elsewhere"
             )
@@ -103,14 +116,18 @@ class SectionPoints:
 
 @dataclass(frozen=True)
 class ToePlace:
-    """One of the toes of a section."""
+    """One of the toes of a section, or another of its hollows."""
 
     face: Face
     side: Side
+    """Of a hollow in a fillet weld: the plate along which it is loaded."""
+    flaw: Flaw | None = None
+    hollow: str | None = None
+    """The name of that flaw."""
 
     @property
     def name(self) -> str:
-        return f"back {self.side} toe" if self.face == "back" else f"{self.side} toe"
+        return self.hollow or "back " * (self.face == "back") + f"{self.side} toe"
 
     @property
     def number(self) -> int:
@@ -124,14 +141,37 @@ class MeasuredSection:
     plan: ScanPlan
     welds: Mapping[Face, MeasuredWeld]
 
-    @property
+    @cached_property
     def places(self) -> list[ToePlace]:
-        """The section's toes, without the mirror image of a trace that stops on the bead."""
-        return [
-            ToePlace(face, side)
-            for face, weld in self.welds.items()
-            for side in (("left", "right") if weld.section.lone_side is None else ("left",))
+        """The section's toes and then its other hollows, without those of a mirror image."""
+        toes = [
+            ToePlace(face, toe.plate.side) for face, weld in self.welds.items() for toe in weld.toes
         ]
+        lone = {face for face, weld in self.welds.items() if weld.section.lone_side}
+        toes = [each for each in toes if each.side == "left" or each.face not in lone]
+        return [*toes, *self._hollows()]
+
+    def _hollows(self) -> Iterator[ToePlace]:
+        plan, counts = self.plan, Counter[str]()
+        for face, weld in self.welds.items():
+            lone_side = weld.section.lone_side
+            for flaw in weld.flaws:
+                if lone_side and flaw.first > weld.contour.length / 2:
+                    continue
+                side = flaw.plate.side
+                where = "the weld" if flaw.in_weld else f"the {lone_side or side} plate"
+                where += ", on the back" * (face == "back")
+                counts[where] += 1
+                number = f" {counts[where]}" * (counts[where] > 1)
+                side = plan.loaded[0] if flaw.in_weld and side not in plan.loaded else side
+                yield ToePlace(face, side, flaw, f"hollow{number} in {where}")
+
+    @property
+    def is_grooved(self) -> bool:
+        """Whether a groove disturbs the surface on which the hot-spot stress is read."""
+        welds, slight = self.welds.values(), _SLIGHT_UNDERCUT * self.plan.thickness
+        depths = (-toe.undercut.bottom.imag for weld in welds for toe in weld.toes if toe.undercut)
+        return any(weld.flaws for weld in welds) or max(depths, default=0.0) > slight
 
     def toe(self, place: ToePlace) -> MeasuredToe:
         return self.welds[place.face].toes[place.number]
@@ -157,25 +197,33 @@ class MeasuredSection:
         from_kink = kink_bending(kink, plan.thickness, plan.span, plan.ends)
         return offset_bending(offset, plan.thickness) + from_kink
 
-    def outlines(self, radius: float | None) -> list[tuple[Outline, dict[ToePlace, SolvedFace]]]:
-        """Return the sections to solve, each with the faces of its toes.
+    def outlines(
+        self, radius: float | None, plain: bool = False
+    ) -> list[tuple[Outline, dict[ToePlace, SolvedFace]]]:
+        """Return the sections to solve, each with the faces of its toes and other hollows.
 
-        With a `radius`, every sharper hollow is filled to it.
+        With a `radius`, every sharper hollow is filled to it. A `plain` section has no grooves.
         """
         plan, thickness = self.plan, self.plan.thickness
+
+        def face_of(places: list[ToePlace]) -> SolvedFace:
+            first, flaws = places[0], {each.flaw: each.name for each in places if each.flaw}
+            weld, attachment = self.welds[first.face], plan.attachment_thickness
+            if weld.is_butt:
+                face = butt_face(weld, thickness, "back " * (first.face == "back"), radius, flaws)
+            else:
+                face = fillet_face(weld, first.number, thickness, attachment, radius, flaws)
+            return plain_face(face, weld, thickness) if plain else face
+
         if plan.weld == "fillet":
-            front, attachment = self.welds["front"], plan.attachment_thickness
-            by_toe = {
-                place: fillet_face(front, place.number, thickness, attachment, radius)
-                for place in self.places
-            }
+            sides = [[each for each in self.places if each.number == number] for number in (0, 1)]
             return [
-                (fillet_section(face, thickness, plan.mirrored), {place: face})
-                for place, face in by_toe.items()
+                (fillet_section(face, thickness, plan.mirrored), dict.fromkeys(places, face))
+                for places, face in zip(sides, map(face_of, sides), strict=True)
             ]
         faces = {
-            name: butt_face(weld, thickness, "back " * (name == "back"), radius)
-            for name, weld in self.welds.items()
+            name: face_of([each for each in self.places if each.face == name])
+            for name in self.welds
         }
         whole = butt_section(faces["front"], faces.get("back"), thickness, plan.mirrored)
         return [(whole, {place: faces[place.face] for place in self.places})]
@@ -209,20 +257,42 @@ def measure_section(plan: ScanPlan, job: SectionPoints) -> MeasuredSection:
 def solve_toes(
     measured: MeasuredSection, notes: Notes, paths: bool = False, radius: float | None = None
 ) -> dict[ToePlace, SolvedToe]:
-    """Return each toe in the finite-element solution of the section.
+    """Return each toe and other hollow in the finite-element solution of the section.
 
     `paths` adds what a report plots, and `radius` is the reference radius of a notch stress.
     """
     plan, solved = measured.plan, {}
     material = Material(poisson_ratio=plan.poisson_ratio, youngs_modulus=plan.youngs_modulus)
-    for outline, faces in measured.outlines(radius):
+    outlines = measured.outlines(radius)
+    is_plain = not measured.is_grooved and not any(
+        face.is_uneven for _, faces in outlines for face in set(faces.values())
+    )
+    plain = {
+        site.name: site
+        for outline, _ in (() if is_plain else measured.outlines(None, plain=True))
+        for site in solved_sites(outline, plan.solver, material, notes, False, plan.compiled)
+    }
+    for outline, faces in outlines:
         sites = {
             site.name: replace(site, secondary_bending=measured.secondary_bending)
             for site in solved_sites(outline, plan.solver, material, notes, paths, plan.compiled)
         }
         for place, face in faces.items():
-            solved[place] = SolvedToe(_facing(sites[place.name], place), face)
+            site = _structural(sites[place.name], plain[place.name]) if plain else sites[place.name]
+            solved[place] = SolvedToe(_facing(site, place), face)
     return solved
+
+
+def _structural(site: Site, plain: Site) -> Site:
+    """Return a site with the hot-spot stress of the joint without its grooves.
+
+    A groove is a notch, and no part of the structural stress. Its shoulders carry little load, so
+    readings on them would fall as it deepens.
+    """
+    fields = {key: value for key, value in plain.stress if key.startswith("hot_spot")}
+    replaced = {step.name for step in plain.stress.steps}
+    steps = [step for step in site.stress.steps if step.name not in replaced] + plain.stress.steps
+    return replace(site, stress=site.stress.model_copy(update=fields | {"steps": steps}))
 
 
 def _facing(site: Site, place: ToePlace) -> Site:
@@ -266,41 +336,65 @@ def _factors(plan: ScanPlan, site: Site) -> dict[str, Any]:
     return fields
 
 
-def _averaged(weld: MeasuredWeld, solved: SolvedToe) -> dict[str, Any]:
+def _averaged(weld: MeasuredWeld, place: ToePlace, solved: SolvedToe) -> dict[str, Any]:
     """Return the averaged stress and its error as fields of a `Toe`, if the plate is that deep."""
     try:
         factors = path_factors(solved.site)
     except InputError:
         return {}
     along = solved.face.distance_of(factors.start or (0.0, 0.0))
-    bending = factors.bending or 0.0
+    bending, flaw = factors.bending or 0.0, place.flaw
     return {
         "kf_averaged": factors.tension,
         "kf_averaged_error": averaged_stress_error(weld, along, AVERAGING_LENGTH),
         "kf_averaged_bending": bending,
         "kf_averaged_misaligned": factors.tension + solved.site.secondary_bending * bending,
-        "path_at_toe": weld.toe_at(along) is not None,
+        "path_at_toe": flaw.first <= along <= flaw.last if flaw else weld.toe_at(along) is not None,
+    }
+
+
+def _toe_shape(plan: ScanPlan, weld: MeasuredWeld, toe: MeasuredToe) -> dict[str, Any]:
+    """Return the measurements of a toe, as fields of a `Toe`."""
+    height = weld.height(toe)
+    return {
+        "toe_radius": toe.shape.radius,
+        "toe_radius_interval": toe.interval,
+        "resolved": toe.resolved,
+        "assessed_radius": toe.hollow.radius,
+        "flank_angle": math.degrees(toe.shape.flank),
+        "height": height,
+        "undercut": -toe.undercut.bottom.imag if toe.undercut else 0.0,
+        "looks_treated": toe.looks_treated,
+        "kt_fitted": _fitted_kt(plan, weld, toe, height),
+    }
+
+
+def _flaw_shape(weld: MeasuredWeld, flaw: Flaw) -> dict[str, Any]:
+    """Return those of another hollow. No arc is fitted to it, so its radius is unresolved."""
+    height = float(flaw.plate.local(weld.contour.at(np.array([flaw.floor]))).imag[0])
+    return {
+        "toe_radius": flaw.radius,
+        "toe_radius_interval": (SHARPEST, 2 * max(flaw.radius, weld.contour.smoothing.longest)),
+        "resolved": False,
+        "assessed_radius": flaw.radius,
+        "flank_angle": math.degrees(flaw.wall),
+        "height": height,
+        "undercut": max(-height, 0.0) if flaw.in_weld else flaw.depth,
     }
 
 
 def _toe(measured: MeasuredSection, place: ToePlace, solved: SolvedToe | None) -> Toe:
-    """Return the record of one toe: its measurements, and its factors if it was solved."""
-    plan, weld, toe = measured.plan, measured.welds[place.face], measured.toe(place)
-    height = weld.height(toe)
+    """Return the record of one toe or hollow: its shape, and its factors if it was solved."""
+    plan, weld, flaw = measured.plan, measured.welds[place.face], place.flaw
+    shape = _flaw_shape(weld, flaw) if flaw else _toe_shape(plan, weld, measured.toe(place))
     return Toe(
         side=measured.side(place),
         face=place.face,
-        toe_radius=toe.shape.radius,
-        toe_radius_interval=toe.interval,
-        resolved=toe.resolved,
-        assessed_radius=toe.hollow.radius,
-        flank_angle=math.degrees(toe.shape.flank),
-        height=height,
-        undercut=-toe.undercut.bottom.imag if toe.undercut else 0.0,
+        hollow=place.hollow,
         loaded=place.side in plan.loaded,
-        kt_is_lower_bound=not toe.resolved,
-        kt_fitted=_fitted_kt(plan, weld, toe, height),
-        **(_factors(plan, solved.site) | _averaged(weld, solved) if solved else {}),
+        kt_is_lower_bound=not shape["resolved"],
+        **shape,
+        **(_factors(plan, solved.site) | _averaged(weld, place, solved) if solved else {}),
     )
 
 
@@ -317,10 +411,13 @@ def solve_section(plan: ScanPlan, job: SectionPoints) -> ScanSection:
         problem = str(error)
     front = measured.welds["front"]
     offset, kink = measured.misalignment or (None, None)
+    notches = [_toe(measured, place, sites.get(place)) for place in measured.places]
+    scanned = zip(measured.welds.items(), job.faces, strict=True)
     return ScanSection(
         number=job.number,
         position=job.position,
-        toes=[_toe(measured, place, sites.get(place)) for place in measured.places],
+        toes=[each for each in notches if not each.hollow],
+        hollows=[each for each in notches if each.hollow],
         width=front.width if front.section.lone_side is None else None,
         offset=offset,
         kink=kink,
@@ -332,4 +429,9 @@ def solve_section(plan: ScanPlan, job: SectionPoints) -> ScanSection:
         spikes=sum(weld.section.spikes + weld.trace.spikes for weld in measured.welds.values()),
         spatter=sum(weld.trace.spatter for weld in measured.welds.values()),
         problem=problem,
+        unassessed=[
+            part
+            for (face, weld), points in scanned
+            for part in left_out(weld, points, face, job.position, plan.thickness)
+        ],
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from heapq import nlargest
 from typing import TYPE_CHECKING, ClassVar
 
 from fepipe.core.results import Notes
@@ -24,7 +25,7 @@ from fepipe.joints.site import (
 )
 from fepipe.notes import Rank
 from fepipe.scans.checks import scan_checks
-from fepipe.scans.result import ProfileResult, ScanSection, Toe, toe_name
+from fepipe.scans.result import ProfileResult, ScanSection, Toe, notch_name, toe_name
 from fepipe.scans.schema import ScanSettings
 from fepipe.stress.critical_distance import PathFactors
 
@@ -42,13 +43,13 @@ class _Candidate:
 
     section: ScanSection
     index: int
-    """Among the section's toes."""
+    """Among the section's toes and other hollows."""
     kf: float
     """By the case's formula, with misalignment: an estimate that only ranks."""
 
     @property
     def toe(self) -> Toe:
-        return self.section.toes[self.index]
+        return self.section.notches[self.index]
 
     @property
     def km(self) -> float:
@@ -56,7 +57,7 @@ class _Candidate:
 
 
 def _candidate(inputs: JointInputs, section: ScanSection, index: int) -> _Candidate:
-    toe = section.toes[index]
+    toe = section.notches[index]
     site = Site(Place("toe"), StressResult(kt=toe.kt, toe_radius=toe.assessed_radius))
     notch = notch_factor(inputs.notch, inputs.material, site, Notes())
     kf = notch.kf if notch else toe.kt or 1.0
@@ -85,16 +86,26 @@ def _candidates(inputs: JointInputs, sections: list[ScanSection]) -> list[_Candi
     every = [
         _candidate(by_formula, section, index)
         for section in sections
-        for index, toe in enumerate(section.toes)
+        for index, toe in enumerate(section.notches)
         if toe.loaded and toe.kt is not None
     ]
     severities = list(_SEVERITIES)
     if inputs.needing(Need.ROUNDING):  # whose radius is the same at every toe
         severities += [lambda each: each.toe.flank_angle * each.km]
-    ranked = (
-        sorted(every, key=severity, reverse=True)[:_TOES_PER_MEASURE] for severity in severities
+    # Toes and other hollows are ranked apart: not every method can assess a hollow.
+    kinds = [
+        [each for each in every if bool(each.toe.hollow) == hollow] for hollow in (False, True)
+    ]
+    chosen = (
+        each
+        for severity in severities
+        for each in sorted(
+            (one for kind in kinds for one in nlargest(_TOES_PER_MEASURE, kind, severity)),
+            key=severity,
+            reverse=True,
+        )
     )
-    return list(dict.fromkeys(each for worst in ranked for each in worst))
+    return list(dict.fromkeys(chosen))
 
 
 def _scanned(section: ScanSection, toe: Toe) -> ScannedToe | None:
@@ -134,7 +145,7 @@ def _sites(analysis: "ScanAnalysis", inputs: JointInputs, notes: Notes) -> Itera
         return (replace(site, stress=new.stress, field=new.field),)
 
     sections = analysis.result.sections
-    toes = tuple(filter(None, (_scanned(each, toe) for each in sections for toe in each.toes)))
+    toes = tuple(filter(None, (_scanned(each, toe) for each in sections for toe in each.notches)))
     candidates = {_label(each, len(analysis.jobs)): each for each in _candidates(inputs, sections)}
     is_butt = analysis.plan.weld == "butt"
     detail = Detail("butt", "butt") if is_butt else Detail("tee", "fillets_one_face")
@@ -146,7 +157,7 @@ def _sites(analysis: "ScanAnalysis", inputs: JointInputs, notes: Notes) -> Itera
     )
     for label, each in candidates.items():
         place, scanned = (
-            Place(label, position=each.section.position),
+            Place(label, "flaw" if each.toe.hollow else "toe", each.section.position),
             _scanned(each.section, each.toe),
         )
         yield replace(site_of(each, None, notes), place=place, weld=weld, scanned=scanned)
@@ -154,12 +165,12 @@ def _sites(analysis: "ScanAnalysis", inputs: JointInputs, notes: Notes) -> Itera
 
 def _label(toe: _Candidate, sections: int) -> str:
     section = f"section {toe.section.number} at {toe.section.position:.2f} mm, "
-    return f"{section if sections > 1 else ''}{toe_name(toe.toe)} toe"
+    return f"{section if sections > 1 else ''}{notch_name(toe.toe)}"
 
 
 def _warn_of_radius(inputs: JointInputs, sections: list[ScanSection], notes: Notes) -> None:
     """Warn of each life that rests on a radius which the scan does not show."""
-    toes = [toe for section in sections for toe in section.toes if toe.loaded]
+    toes = [toe for section in sections for toe in section.notches if toe.loaded]
     unresolved = sum(not toe.resolved for toe in toes)
     if not unresolved or inputs.notch.method not in ("peterson", "neuber"):
         return

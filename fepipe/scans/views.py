@@ -11,8 +11,8 @@ from fepipe.errors import FepipeError
 from fepipe.geometry.scan.points import Points
 from fepipe.geometry.scan.weld import MeasuredWeld
 from fepipe.joints.worst_path import path_factors
-from fepipe.scans.result import Curve, ToeView
-from fepipe.scans.section import Face, MeasuredSection, ToePlace, solve_toes
+from fepipe.scans.result import Curve, Toe, ToeView
+from fepipe.scans.section import MeasuredSection, ToePlace, solve_toes
 from fepipe.stress.critical_distance import AVERAGING_LENGTH
 
 _MOST_POINTS = 600
@@ -70,18 +70,25 @@ def _toe_view(measured: MeasuredSection, place: ToePlace, start: float | None) -
     )
 
 
-def plot_data(measured: MeasuredSection, face: Face) -> dict[str, Any]:
-    """Return the fields `points`, `contour` and `fits` of a `CriticalToe`."""
+def plot_data(measured: MeasuredSection, critical: Toe) -> dict[str, Any]:
+    """Return the fields `points`, `contour`, `fits` and `start` of a `CriticalToe`."""
     starts = {}
     with suppress(FepipeError):  # the section's record says why it has no averaged stress
         for place, solved in solve_toes(measured, Notes()).items():
             starts[place] = solved.face.distance_of(path_factors(solved.site).start or (0.0, 0.0))
-    weld = measured.welds[face]
+    weld = measured.welds[critical.face]
     reach = max(weld.width / 2, measured.plan.thickness)
-    left, right = (toe.hollow.outer for toe in weld.toes)
-    points, surface = _between(weld, left - reach, right + reach)
+    ends = [border.outer + side * reach for border in weld.borders for side in (-1, 1)]
+    ends += [rim for flaw in weld.flaws for rim in (flaw.first - 1, flaw.last + 1)]
+    points, surface = _between(weld, min(ends), max(ends))
+    places = [place for place in measured.places if place.face == critical.face]
+    own = next(
+        p for p in places if (p.hollow, measured.side(p)) == (critical.hollow, critical.side)
+    )
+    start = _curve(weld, weld.contour.at(np.array([starts[own]]))) if own in starts else None
     return {
         "points": _curve(weld, points, _MOST_POINTS),
         "contour": _curve(weld, surface, _MOST_POINTS),
-        "fits": [_toe_view(measured, p, starts.get(p)) for p in measured.places if p.face == face],
+        "fits": [_toe_view(measured, each, starts.get(each)) for each in places if not each.flaw],
+        "start": start and (start.x[0], start.z[0]),
     }

@@ -54,8 +54,9 @@ def test_a_deep_valley_between_passes_governs(tmp_path):
     contour = weldscan.turtle([plate, *one_pass, arc(0.1, 110), *one_pass[::-1], plate])
     toes = loaded_toes(tmp_path, weldscan.SCANNERS["fine"].scan(contour), thickness=10)
     worst = max(toes, key=lambda toe: toe.kf_averaged)
-    assert not worst.path_at_toe
-    assert worst.kf_averaged == pytest.approx(true_toes(tmp_path, contour)[0].kf_averaged, rel=0.04)
+    true = max(toe.kf_averaged for toe in true_toes(tmp_path, contour))
+    assert worst.hollow == "hollow in the weld"
+    assert worst.kf_averaged == pytest.approx(true, rel=0.04)
 
 
 @pytest.mark.parametrize("row", [ROWS[5], ROWS[6], ROWS[11]])

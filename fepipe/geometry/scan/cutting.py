@@ -32,6 +32,7 @@ from fepipe.geometry.scan.scan_lines import (
 )
 from fepipe.geometry.scan.seam import Seam, Station
 from fepipe.geometry.scan.section import LevelledSection, level_section
+from fepipe.geometry.scan.thinning import WIDEST_GAP, telling
 
 _LONG = 4.0
 """Median lengths. A longer facet is taken to be truly flat, as CAD writes a plate."""
@@ -39,6 +40,10 @@ _MOST_SECTIONS = 50_000
 _PILOTS = 15
 _SLAB = 4.0
 """The thickness of a section of scattered points, in pitches."""
+_LEVEL = 0.9
+"""The cosine of the greatest tilt at which the z axis of a cloud is still its height."""
+_GAP = 3.5
+"""Scan lines are missing where two are this many times as far apart as is usual."""
 _STEADY_SKEW = math.radians(20)
 """Lines that turn with the seam keep their angle to it within this."""
 _STRAIGHT = 1 / 160
@@ -83,6 +88,8 @@ class ScanCut:
 
     position: float
     points: Points
+    gap: tuple[float, float] | None = None
+    """The positions between which scan lines are missing, if this is the last line before them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +105,13 @@ class ScanCuts:
     """The distance between scattered points, which a slab gathers to look closer than they are."""
     followed: float | None = None
     """The length of a seam that was followed round its bends. Its `axes` are at mid-length."""
+    is_level: bool = True
+    """False if such a seam tilts away from the file's z axis anywhere, as round a pipe."""
+
+    @property
+    def has_up(self) -> bool:
+        """Whether the file has an axis for heights, as a trace and a cloud seen down z have."""
+        return self.axes is None or bool(self.is_level and self.axes[1, 2] > _LEVEL)
 
     @property
     def pilots(self) -> list[ScanCut]:
@@ -127,6 +141,19 @@ def _places(along: FloatArray, spacing: float) -> FloatArray:
     )
 
 
+def _thinned(chosen: list[ScanCut], every: list[ScanCut]) -> list[ScanCut]:
+    """Return the chosen sections, and any of the others that shows a flaw which they miss."""
+    cuts = sorted(dict.fromkeys([*chosen, *every]), key=lambda cut: cut.position)
+    wanted = set(chosen)
+    numbers = (number for number, cut in enumerate(cuts) if cut in wanted or cut.gap)
+    return [cuts[number] for number in telling([cut.points for cut in cuts], numbers)]
+
+
+def _densest(along: FloatArray, step: float) -> FloatArray:
+    """Return positions `step` apart, or as close as the limit on their number allows."""
+    return _places(along, max(step, float(np.ptp(along)) / _MOST_SECTIONS))
+
+
 def _line_cuts(
     flat: Points, along: FloatArray, lines: Lines, spacing: float | None
 ) -> list[ScanCut]:
@@ -134,12 +161,14 @@ def _line_cuts(
     attached = is_attached(flat)
     found = [ScanCut(float(along[line].mean()), flat[line[attached[line]]]) for line in lines]
     found.sort(key=lambda cut: cut.position)
+    places = np.array([cut.position for cut in found])
+    widest = max(_GAP * float(np.median(np.diff(places))), WIDEST_GAP) if len(found) > 1 else 0.0
+    for number in np.flatnonzero(np.diff(places) > widest):
+        found[number] = replace(found[number], gap=tuple(places[number : number + 2].tolist()))
     if spacing is None:
         return found
-    steps = np.floor(
-        (np.array([cut.position for cut in found]) - found[0].position) / spacing + 0.01
-    )
-    return [found[number] for number in np.unique(steps, return_index=True)[1]]
+    steps = np.floor((places - places[0]) / spacing + 0.01)
+    return _thinned([found[number] for number in np.unique(steps, return_index=True)[1]], found)
 
 
 def _surface_cuts(
@@ -147,9 +176,13 @@ def _surface_cuts(
 ) -> list[ScanCut]:
     """Return plane cuts through a surface, `spacing` or one facet apart."""
     extent = float(np.median(np.ptp(along[triangles], axis=1)))
-    places = _places(along, spacing or max(extent, 1e-6 * np.ptp(along)))
-    cuts = zip(places.tolist(), _slices(flat, along, triangles, places), strict=True)
-    return [ScanCut(*cut) for cut in cuts]
+    step = max(extent, 1e-6 * np.ptp(along))
+
+    def cuts(places: FloatArray) -> list[ScanCut]:
+        return list(map(ScanCut, places.tolist(), _slices(flat, along, triangles, places)))
+
+    chosen = cuts(_places(along, spacing or step))
+    return _thinned(chosen, cuts(_densest(along, step))) if (spacing or 0) > step else chosen
 
 
 def _slab_cuts(flat: Points, along: FloatArray, pitch: float, spacing: float | None) -> ScanCuts:
@@ -160,11 +193,16 @@ def _slab_cuts(flat: Points, along: FloatArray, pitch: float, spacing: float | N
     middle = np.abs(flat.real - np.median(flat.real))
     line_gap = usual_step(np.diff(along[middle <= np.quantile(middle, 0.1)]))
     slab = min(max(_SLAB * pitch, 1.1 * line_gap), spacing or math.inf)
-    places = _places(along, spacing or slab)
-    starts, stops = (np.searchsorted(along, places + side * slab / 2) for side in (-1, 1))
-    rows = zip(places.tolist(), starts, stops, strict=True)
-    cuts = [ScanCut(place, flat[start:stop]) for place, start, stop in rows]
-    return ScanCuts(cuts, slab=slab, pitch=pitch if slab > 2 * line_gap else None)
+
+    def cuts(places: FloatArray) -> list[ScanCut]:
+        starts, stops = (np.searchsorted(along, places + side * slab / 2) for side in (-1, 1))
+        rows = zip(places.tolist(), starts, stops, strict=True)
+        return [ScanCut(place, flat[start:stop]) for place, start, stop in rows]
+
+    chosen = cuts(_places(along, spacing or slab))
+    if (spacing or 0) > slab:
+        chosen = _thinned(chosen, cuts(_densest(along, slab)))
+    return ScanCuts(chosen, slab=slab, pitch=pitch if slab > 2 * line_gap else None)
 
 
 def _cut(
@@ -201,7 +239,8 @@ def _cut_along(
         cuts = ScanCuts(_surface_cuts(flat, along, open_ring, spacing))
     else:
         cuts = _slab_cuts(flat, along, pitch_of(points), spacing)
-    return replace(cuts, axes=seam.axes, followed=float(seam.places[-1]))
+    is_level = bool(np.abs(seam.ups[:, 2]).min() > _LEVEL)
+    return replace(cuts, axes=seam.axes, followed=float(seam.places[-1]), is_level=is_level)
 
 
 def _welds(cuts: ScanCuts, thickness: float) -> dict[ScanCut, LevelledSection]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -66,6 +66,9 @@ def _in_step(stations: Sequence[Station]) -> list[Station]:
     """The stations without those that misread the weld: unlike the rest, or aside from them."""
     width, kink, clarity = np.median([(s.width, s.kink, s.clarity) for s in stations], axis=0)
     alike = [each for each in stations if each.is_like(width, kink) and each.clarity > clarity / 3]
+    for number in range(1, len(alike)):  # a crater was taken for a bead upside down
+        if alike[number].across @ alike[number - 1].across < -0.7:
+            alike[number] = replace(alike[number], across=-alike[number].across)
     if len(alike) < _MEMORY:
         return alike
     points = np.array([each.point for each in alike])

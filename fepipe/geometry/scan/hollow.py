@@ -9,12 +9,15 @@ import numpy as np
 from fepipe.arrays import BoolArray
 from fepipe.geometry.scan.contour import Contour
 from fepipe.geometry.scan.points import Plate, Points, robust_deviation
+from fepipe.geometry.scan.relief import SHALLOWEST, in_hollows
 from fepipe.geometry.scan.toe_fit import ToeShape
 
 _SHALLOWEST_UNDERCUT = 0.01
 _BESIDE = 0.5
 """How far beyond the start and the foot of a weld its toe is sought, mm."""
 _BLUNTEST = 100.0
+_APART = 1.5
+"""With this many mm of flat plate between it and the toe, a deep groove is no undercut."""
 
 
 @dataclass(frozen=True)
@@ -57,11 +60,18 @@ def _find_undercut(face: Points, reach: float, noise: float) -> Undercut | None:
     near = face.real > -min(reach, -0.6 * face.real.min(initial=0.0))
     if near.sum() < 3 or (~near).sum() < 5:
         return None
-    depths = -face.imag
-    lowest = int(np.argmax(np.where(near, depths, -np.inf)))
-    roughness = max(robust_deviation(depths[~near]), noise)
-    if depths[lowest] < max(_SHALLOWEST_UNDERCUT, 4.5 * roughness):
-        return None
+    depths, is_plate = -face.imag, ~near & ~in_hollows(face)
+    roughness = max(robust_deviation(depths[is_plate if is_plate.any() else ~near]), noise)
+    while True:
+        lowest = int(np.argmax(np.where(near, depths, -np.inf)))
+        if not near.any() or depths[lowest] < max(_SHALLOWEST_UNDERCUT, 4.5 * roughness):
+            return None
+        is_flat = np.abs(depths) < max(0.05 * depths[lowest], 2 * roughness)
+        flat = lowest + np.flatnonzero(is_flat[lowest:])
+        is_deep = depths[lowest] > max(2 * SHALLOWEST, 8 * roughness)
+        if not is_deep or len(flat) * abs(face[1] - face[0]) < _APART:
+            break
+        near[: flat[len(flat) // 4]] = False
     wall = _last(depths[:lowest] < 0.3 * depths[lowest])
     edge = _last(depths[:lowest] < max(0.05 * depths[lowest], roughness))
     return Undercut(complex(face[lowest]), complex(face[wall]), float(face[edge].real))

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -19,6 +20,7 @@ from fepipe.geometry.scan.points import (
     resampled,
     robust_deviation,
 )
+from fepipe.geometry.scan.relief import fill_to_bead, in_hollows
 
 _LOWEST_WELD = 0.03
 """The least height above the plates, in mm, that counts as a weld."""
@@ -80,6 +82,11 @@ class PlateLayout:
         return float(self.left.local(np.array([self.crest]))[0].imag)
 
     @property
+    def is_sunken(self) -> bool:
+        """Whether the weld has no bead and lies below its plates. Its `crest` is then its floor."""
+        return bool(_height_above_plates(np.array([self.crest]), self.left, self.right)[0] < 0)
+
+    @property
     def level(self) -> complex:
         """The direction in which both plates slope alike."""
         between = self.left.direction - self.right.direction
@@ -133,6 +140,18 @@ def _plate_through(points: Points, side: Side) -> Plate:
             break
     backward = ((points[-1] - points[0]) / direction).real < 0
     return Plate(side, origin, -direction if backward else direction)
+
+
+def _plate_beside(face: Points, side: Side) -> tuple[Plate, Points]:
+    """Return the line through a plate's face, and the points of it that lie in no hollow."""
+    plate = _plate_through(face, side)
+    if not (is_low := in_hollows(plate.local(face))).any():
+        return plate, face
+    return _plate_through(face[~is_low], side), face[~is_low]
+
+
+def _turned_over(plate: Plate) -> Plate:
+    return Plate(plate.side, plate.origin.conjugate(), plate.direction.conjugate())
 
 
 def _height_above_plates(curve: Points, left: Plate, right: Plate) -> FloatArray:
@@ -241,7 +260,8 @@ def _layout(
         feet = [_at_foot(plate, curve, crest, height) for plate in (left, right)]
         width = abs(feet[1].origin - feet[0].origin)
         faces = [_beside_weld(foot, points, width, max(width, 2 * thickness)) for foot in feet]
-        left, right = _plate_through(faces[0], "left"), _plate_through(faces[1], "right")
+        left, faces[0] = _plate_beside(faces[0], "left")
+        right, faces[1] = _plate_beside(faces[1], "right")
         first, last = (int(np.argmin(np.abs(curve - foot.origin))) for foot in feet)
         crest = first + int(
             np.argmax(_height_above_plates(curve[first : max(last, first) + 1], left, right))
@@ -262,6 +282,32 @@ def _layout(
         _check_fillet(layout, curve, height, roughness)
     trust = min(1.0, 2 * layout.shorter_plate(points) / layout.width) ** 2
     return replace(layout, clarity=trust * height / max(roughness, 1e-9))
+
+
+def _layout_past_hollows(
+    points: Points, curve: Points, thickness: float, rough: tuple[Plate, Plate, int], may_sink: bool
+) -> PlateLayout:
+    """The layout of the bead that is left once any deep hollow is filled, or else of the hollow."""
+    left, right, crest = rough
+    heights, fill = _height_above_plates(curve, left, right), None
+    if PlateLayout(left, right, 0j).kind == "butt":
+        fill = fill_to_bead(heights, float(np.abs(np.diff(curve)).mean()))
+    if fill is None:
+        return _layout(points, curve, thickness, rough)
+    raised = points + 1j * np.interp(points.real, np.maximum.accumulate(curve.real), fill)
+    top = np.flatnonzero(heights + fill >= (heights + fill).max() - 1e-9)
+    try:
+        return _layout(raised, curve + 1j * fill, thickness, (left, right, top[len(top) // 2]))
+    except NoWeld:
+        if heights[crest] > 0:
+            return _layout(points, curve, thickness, rough)
+        if may_sink:
+            with suppress(NoWeld):
+                over = _turned_over(left), _turned_over(right), crest
+                under = _layout(points.conj(), curve.conj(), thickness, over)
+                plates = _turned_over(under.left), _turned_over(under.right)
+                return PlateLayout(*plates, under.crest.conjugate(), under.clarity)
+        raise
 
 
 def _refuse_lap(points: Points, curve: Points, thickness: float) -> None:
@@ -312,10 +358,12 @@ def _refuse_wall(curve: Points) -> None:
         )
 
 
-def find_plates(points: Points, thickness: float, flip: bool | None) -> tuple[PlateLayout, bool]:
+def find_plates(
+    points: Points, thickness: float, flip: bool | None, may_sink: bool = True
+) -> tuple[PlateLayout, bool]:
     """Return the plates and the crest, and whether the points had to be turned over.
 
-    The points run from left to right.
+    The points run from left to right. With `may_sink`, the weld may be a hollow with no bead.
     Wavy plates need a lax idea of straightness and a shallow weld a strict one, so each is tried.
     """
     curve, found, failures = _coarse(points), [], []
@@ -325,12 +373,10 @@ def find_plates(points: Points, thickness: float, flip: bool | None) -> tuple[Pl
         left, right, crest = _rough_plates(curve, strictness)
         flipped = _is_below_plates(curve, left, right, crest) if flip is None else flip
         if flipped:
-            left, right = (
-                Plate(p.side, p.origin.conjugate(), p.direction.conjugate()) for p in (left, right)
-            )
+            left, right = _turned_over(left), _turned_over(right)
         upright = (points.conj(), curve.conj()) if flipped else (points, curve)
         try:
-            layout = _layout(*upright, thickness, (left, right, crest))
+            layout = _layout_past_hollows(*upright, thickness, (left, right, crest), may_sink)
         except NoWeld as failure:
             failures.append(failure)
             continue

@@ -102,6 +102,11 @@ class Seam:
         return _unit(self.centre(self.places, 1))
 
     @property
+    def ups(self) -> FloatArray:
+        """The normal of the plates at each station, to either side."""
+        return self._frames(self.places)[1]
+
+    @property
     def axes(self) -> FloatArray:
         """Rows: across the seam, up and along it at mid-length, as a straight seam has them."""
         across, up, along = (rows[0] for rows in self._frames(self.places[-1:] / 2))

@@ -19,6 +19,7 @@ from fepipe.geometry.scan.points import (
     main_direction,
     without_spikes,
 )
+from fepipe.geometry.scan.relief import is_full
 
 FEWEST_POINTS = 30
 MOST_POINTS = 20_000
@@ -43,6 +44,16 @@ class LevelledSection:
     cropped: int = 0
     """How many points lie apart from the welded plates, and were left out."""
 
+    @property
+    def is_bead_shaped(self) -> bool:
+        """Whether a butt weld, standing or sunken, is blunt at its crest and steep at its edges."""
+        layout = self.layout
+        return is_full(self.points, layout.left.origin, layout.right.origin, layout.crest)
+
+    def from_given(self, points: Points) -> Points:
+        """Return points as they were given in the coordinates of the levelled section."""
+        return (points / self.level).conj() if self.flipped else points / self.level
+
     def as_given(self, place: complex) -> complex:
         """Return a place of the levelled section in the coordinates of the points as given."""
         return (place.conjugate() if self.flipped else place) * self.level
@@ -54,6 +65,8 @@ class LevelledSection:
             local = plate.inward(self.points)
             crest = plate.local(np.array([self.layout.crest]))[0]
             rising = local[np.argmin(np.abs(local)) : np.argmin(np.abs(local - crest)) + 1]
+            # The walls of a crater beyond the flank's top pass the same heights.
+            rising = rising[np.maximum.accumulate(rising.imag / crest.imag) < 0.95]
             weights = np.exp(-(((rising.imag / crest.imag - 0.35) / 0.12) ** 2)) + 1e-12
             x = np.average(rising.real, weights=weights) if len(rising) else 0.0
             places.append(plate.origin + plate.direction * x)
@@ -127,7 +140,7 @@ def _mirrored(points: Points, thickness: float, flip: bool | None) -> LevelledSe
     if len(whole) < FEWEST_POINTS:
         raise NoWeld("there are too few points")
     level *= plate.direction if plate.side == "left" else -plate.direction
-    layout = find_plates(whole, thickness, False)[0]
+    layout = find_plates(whole, thickness, False, may_sink=False)[0]
     if layout.width > 3 * thickness + 15:  # the far plate of a taper was taken for the bead's top
         raise NoWeld("the bead would be too wide")
     return LevelledSection(whole, layout, level, flipped, len(points) - len(kept), plate.side)

@@ -26,6 +26,8 @@ _MOST_RIPPLE = 6.0
 """The density of that ripple over the plates' noise, at most: more misfit is the weld's shape."""
 _FORM = 0.015
 """The misfit, in mm, at which a fit counts by half in an unresolved toe's shape."""
+_TREATED_DEPTHS, _TREATED_RADIUS = (0.09, 1.2), 1.2
+"""Of the groove that a burr or a peening tool leaves, mm. An undercut is sharper."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,16 @@ class MeasuredToe:
     @property
     def undercut(self) -> Undercut | None:
         return self.hollow.undercut
+
+    @property
+    def looks_treated(self) -> bool:
+        """Whether the toe is a wide, smooth groove, as grinding or peening leaves it."""
+        if (groove := self.undercut) is None:
+            return False
+        shallowest, deepest = _TREATED_DEPTHS
+        is_at_toe = abs(groove.bottom.real - self.shape.x) < groove.bottom.real - groove.edge
+        is_wide = self.shape.radius >= _TREATED_RADIUS
+        return is_at_toe and is_wide and shallowest <= -groove.bottom.imag <= deepest
 
 
 def _starts(local: Points, reach: float, hollow: Hollow) -> list[ToeShape]:

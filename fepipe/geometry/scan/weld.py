@@ -9,6 +9,7 @@ from scipy import ndimage
 from fepipe.errors import InputError
 from fepipe.geometry.scan.contour import Contour, PlacedArc, Smoothing, filtered_contour
 from fepipe.geometry.scan.filtering import Trace, noise_density, scanner_density
+from fepipe.geometry.scan.flaws import Flaw, plate_flaws, sunken_flaw, weld_flaws
 from fepipe.geometry.scan.hollow import Hollow, find_hollow
 from fepipe.geometry.scan.points import Plate, Points, noise_of
 from fepipe.geometry.scan.section import LevelledSection
@@ -22,6 +23,17 @@ _NOISE_BLOCK = 0.4
 """The length, in mm, over which noise is judged: that of a sharp toe."""
 
 
+@dataclass(frozen=True)
+class Border:
+    """Where the weld meets one plate, as distances along the contour."""
+
+    plate: Plate
+    outer: float
+    """Where the surface leaves the plate."""
+    inner: float
+    """Where it is on the weld's face."""
+
+
 @dataclass(frozen=True, eq=False)
 class MeasuredWeld:
     """A levelled section with its contour, both toes, and the spacing and noise of its points."""
@@ -29,12 +41,16 @@ class MeasuredWeld:
     section: LevelledSection
     trace: Trace
     contour: Contour
-    toes: tuple[MeasuredToe, MeasuredToe]
-    """Left and right."""
+    toes: tuple[MeasuredToe, ...]
+    """Left and right; none where the weld is sunken."""
     spacing: float
     noise: float
     waviness: float
     """The density of noise and roughness together, mm³."""
+    borders: tuple[Border, ...]
+    """Left and right."""
+    flaws: tuple[Flaw, ...]
+    """From left to right."""
 
     @property
     def is_butt(self) -> bool:
@@ -59,12 +75,17 @@ class MeasuredWeld:
         return None
 
     @property
+    def _feet(self) -> list[complex]:
+        return [self.foot(toe) for toe in self.toes] or [each.plate.origin for each in self.borders]
+
+    @property
     def width(self) -> float:
-        return abs(self.foot(self.toes[1]) - self.foot(self.toes[0]))
+        left, right = self._feet
+        return abs(right - left)
 
     @property
     def middle(self) -> complex:
-        return (self.foot(self.toes[0]) + self.foot(self.toes[1])) / 2
+        return sum(self._feet) / 2
 
     def height(self, toe: MeasuredToe) -> float:
         """Return the crest's height above the toe's plate; in a fillet weld, the other toe's."""
@@ -79,7 +100,7 @@ class MeasuredWeld:
     @property
     def offset(self) -> float:
         """How far the right plate's face lies above the left's, at mid-weld."""
-        left, right = (toe.plate.local(np.array([self.middle])).imag[0] for toe in self.toes)
+        left, right = (each.plate.local(np.array([self.middle])).imag[0] for each in self.borders)
         return float(left - right)
 
 
@@ -130,22 +151,13 @@ def _placed(toe: MeasuredToe, arc: PlacedArc) -> MeasuredToe:
     return replace(toe, hollow=Hollow(toe.plate, outer, root, arc.end, shape, undercut))
 
 
-def measure_weld(
-    section: LevelledSection, resolution: float = 0.0, wavelength: float | None = None
-) -> MeasuredWeld:
-    """Return the weld with its contour filtered and both toes measured.
-
-    `resolution` is the stylus or spot radius, and `wavelength` fixes that of the filter; in mm.
-    """
-    layout, spacing, noise = section.layout, _spacing(section), noise_of(section.points)
-    plates, trace = (layout.left, layout.right), Trace.of(section.points, noise)
-    waviness = noise_density([_face(trace, plate, layout.width) for plate in plates], _NOISE_BLOCK)
-    density = scanner_density(waviness, noise, spacing)
-    smoothing = Smoothing.for_noise(density, spacing, layout.width)
-    if wavelength is not None:
-        smoothing = Smoothing(wavelength, wavelength, density)
+def _toes(
+    section: LevelledSection, trace: Trace, smoothing: Smoothing, resolution: float
+) -> tuple[Contour, list[MeasuredToe]]:
+    """Return the contour, and the toes of any bead."""
+    layout = section.layout
     draft, fitted, arcs = filtered_contour(trace, smoothing), [], {}
-    for plate in plates:
+    for plate in () if layout.is_sunken else (layout.left, layout.right):
         reach = _reach(section, plate)
         hollow = find_hollow(draft, plate, reach)
         fitted.append(
@@ -157,5 +169,38 @@ def measure_weld(
     for toe in fitted:
         toe = in_hollow(toe, find_hollow(contour, toe.plate, _reach(section, toe.plate)), smoothing)
         toes.append(_placed(toe, arcs[toe.plate]) if toe.resolved else toe)
-    waviness = max(waviness, density)
-    return MeasuredWeld(section, trace, contour, (toes[0], toes[1]), spacing, noise, waviness)
+    return contour, toes
+
+
+def measure_weld(
+    section: LevelledSection, resolution: float = 0.0, wavelength: float | None = None
+) -> MeasuredWeld:
+    """Return the weld with its contour filtered, and its toes and other hollows measured.
+
+    `resolution` is the stylus or spot radius, and `wavelength` fixes that of the filter; in mm.
+    """
+    layout, spacing, noise = section.layout, _spacing(section), noise_of(section.points)
+    plates, trace = (layout.left, layout.right), Trace.of(section.points, noise)
+    waviness = noise_density([_face(trace, plate, layout.width) for plate in plates], _NOISE_BLOCK)
+    density = scanner_density(waviness, noise, spacing)
+    smoothing = Smoothing.for_noise(density, spacing, layout.width)
+    if wavelength is not None:
+        smoothing = Smoothing(wavelength, wavelength, density)
+    contour, toes = _toes(section, trace, smoothing, resolution)
+    if toes:
+        borders = [Border(toe.plate, toe.hollow.outer, toe.hollow.inner) for toe in toes]
+        flaws = list(weld_flaws(contour, trace, layout, borders[0].inner, borders[1].inner))
+    else:
+        flaws = [sunken_flaw(contour, layout)]
+        ends = zip(plates, (flaws[0].first, flaws[0].last), strict=True)
+        borders = [Border(plate, end, trace.distance_of(plate.origin)) for plate, end in ends]
+    for number, border in enumerate(borders):
+        for flaw in plate_flaws(contour, trace, border.plate, border.outer):
+            if abs(flaw.floor - border.outer) > _NOISE_BLOCK:
+                flaws.append(flaw)
+            else:  # it is the outer wall of an undercut
+                borders[number] = replace(border, outer=(flaw.first, flaw.last)[number])
+    in_order, waviness = tuple(sorted(flaws, key=lambda flaw: flaw.floor)), max(waviness, density)
+    return MeasuredWeld(
+        section, trace, contour, tuple(toes), spacing, noise, waviness, tuple(borders), in_order
+    )
