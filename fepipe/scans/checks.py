@@ -4,8 +4,51 @@ from collections.abc import Iterator
 
 from fepipe.joints.checks import ACROSS_ONLY, flush_root, surface_checks
 from fepipe.joints.site import ROOT, Check, Site
-from fepipe.scans.result import ProfileResult
+from fepipe.scans.result import ProfileResult, ScanSection, Toe, notch_name
 from fepipe.scans.schema import ScanSettings
+
+_UNDERCUT = 0.05, 0.5
+"""The deepest undercut that a weld's class covers: in thicknesses, and at most in mm."""
+_GROUND = 0.07
+"""The deepest groove that grinding may leave, in thicknesses."""
+_LISTED = 3
+
+
+def is_undercut(section: ScanSection, toe: Toe, thickness: float) -> bool:
+    """Whether a toe's undercut, beyond the scan's noise, is more than a weld's class covers."""
+    depth = toe.undercut - 2 * section.noise
+    if toe.hollow or (toe.looks_treated and depth <= _GROUND * thickness):
+        return False
+    return depth > min(_UNDERCUT[0] * thickness, _UNDERCUT[1])
+
+
+def _undercuts(scan: ProfileResult, sites: tuple[Site, ...]) -> Iterator[Check]:
+    deep = {
+        (section.position, notch_name(toe)): toe.undercut
+        for section in scan.sections
+        for toe in section.toes
+        if toe.loaded and is_undercut(section, toe, scan.thickness)
+    }
+    own = [s for s in sites if (s.place.position, s.place.label.rpartition(", ")[2]) in deep]
+    if own:
+        reason = f"It is up to {max(deep.values()):.2g} mm deep, more than a weld's class covers."
+        yield Check("undercut", "notch", tuple(own), reason)
+
+
+def _coverage(scan: ProfileResult) -> Check:
+    if not (parts := [part for part in scan.unassessed if part.can_hide_flaw]):
+        but = ", but for a ragged end" * bool(scan.unassessed)
+        return Check.bounded("scan", f"Every part of the scan is accounted for{but}.")
+    told = []
+    for part in parts[:_LISTED]:
+        ends = " to ".join(dict.fromkeys(f"{end:.1f}" for end in (part.start, part.end)))
+        face = " on the back" * (part.face == "back")
+        told.append(f"At {ends} mm{face}: {part.reason}" if scan.seam_direction else part.reason)
+    if len(parts) > _LISTED:
+        told.append(f"All {len(parts)} such parts are listed with the scan.")
+    if any(part.kind not in ("metal side", "second bead") for part in parts):
+        told.append("Scan what is missing again, or inspect it and waive this check.")
+    return Check.unchecked("scan", " ".join(told))
 
 
 def _root(settings: ScanSettings, scan: ProfileResult, sites: tuple[Site, ...]) -> Check:
@@ -18,6 +61,9 @@ def _root(settings: ScanSettings, scan: ProfileResult, sites: tuple[Site, ...]) 
     if scan.weld == "fillet":
         reason = "The loaded plate is taken to run on past the weld, so the root carries no load."
         return Check.bounded(ROOT, f"{reason} If it ends there, add [life.throat].")
+    if any(each.face == "back" for section in scan.sections for each in section.hollows):
+        reason = "The weld is taken as fully fused. The hollows in its back are checked as flaws."
+        return Check.bounded(ROOT, reason)
     if sites[0].two_faced or settings.back is not None:
         return Check.bounded(ROOT, "The weld is taken as fully fused, with toes on both faces.")
     return flush_root(sites, "The back is not scanned, and is taken as fully fused and flush.")
@@ -26,7 +72,9 @@ def _root(settings: ScanSettings, scan: ProfileResult, sites: tuple[Site, ...]) 
 def scan_checks(
     settings: ScanSettings, scan: ProfileResult, sites: tuple[Site, ...]
 ) -> Iterator[Check]:
-    """The root, and the plain surfaces of the sections that could govern."""
+    """The scan's gaps, deep undercuts, the root, and the plain surfaces of the worst sections."""
+    yield _coverage(scan)
+    yield from _undercuts(scan, sites)
     yield _root(settings, scan, sites)
     yield from surface_checks(sites)
     yield ACROSS_ONLY

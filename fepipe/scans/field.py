@@ -9,7 +9,7 @@ from fepipe.errors import InputError
 from fepipe.joints.schema import SolverSettings
 from fepipe.joints.site import Place, Site
 from fepipe.scans.analysis import analyse_scan
-from fepipe.scans.result import severity, toe_name
+from fepipe.scans.result import notch_name, severity
 from fepipe.scans.schema import ScanSettings
 from fepipe.scans.section import measure_section, solve_toes
 
@@ -28,10 +28,10 @@ def section_sites(
         raise InputError(f"section {number} could not be measured: choose another", key="section")
     measured = measure_section(analysis.plan, analysis.jobs[number - 1])
     solved = solve_toes(measured, notes)
-    toes = list(zip(section.toes, measured.places, strict=True))
+    toes = list(zip(section.notches, measured.places, strict=True))
     toes.sort(key=lambda pair: (pair[0].loaded, severity(pair[0])), reverse=True)
     return [
-        replace(solved[place].site, place=Place(f"{toe_name(toe)} toe"))
+        replace(solved[place].site, place=Place(notch_name(toe)))
         for toe, place in toes
         if place in solved
     ]

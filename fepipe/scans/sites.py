@@ -24,7 +24,7 @@ from fepipe.joints.site import (
     Weld,
 )
 from fepipe.notes import Rank
-from fepipe.scans.checks import scan_checks
+from fepipe.scans.checks import is_undercut, scan_checks
 from fepipe.scans.result import ProfileResult, ScanSection, Toe, notch_name, toe_name
 from fepipe.scans.schema import ScanSettings
 from fepipe.stress.critical_distance import PathFactors
@@ -79,23 +79,23 @@ _SEVERITIES: tuple[Callable[[_Candidate], float], ...] = (
 )
 
 
-def _candidates(inputs: JointInputs, sections: list[ScanSection]) -> list[_Candidate]:
+def _candidates(inputs: JointInputs, scan: ProfileResult) -> list[_Candidate]:
     """Return the worst toes by each measure of severity, the highest averaged stress first."""
     formula = NotchSettings(method="neuber" if inputs.notch.method == "neuber" else "peterson")
     by_formula = replace(inputs, notch=formula)
     every = [
         _candidate(by_formula, section, index)
-        for section in sections
+        for section in scan.sections
         for index, toe in enumerate(section.notches)
         if toe.loaded and toe.kt is not None
     ]
     severities = list(_SEVERITIES)
     if inputs.needing(Need.ROUNDING):  # whose radius is the same at every toe
         severities += [lambda each: each.toe.flank_angle * each.km]
-    # Toes and other hollows are ranked apart: not every method can assess a hollow.
-    kinds = [
-        [each for each in every if bool(each.toe.hollow) == hollow] for hollow in (False, True)
-    ]
+    # Deep undercuts and other hollows have checks of their own, and so are ranked apart.
+    deep = [each for each in every if is_undercut(each.section, each.toe, scan.thickness)]
+    toes, hollows = ([e for e in every if bool(e.toe.hollow) == hollow] for hollow in (False, True))
+    kinds = toes, deep, hollows
     chosen = (
         each
         for severity in severities
@@ -105,7 +105,7 @@ def _candidates(inputs: JointInputs, sections: list[ScanSection]) -> list[_Candi
             reverse=True,
         )
     )
-    return list(dict.fromkeys(chosen))
+    return list(dict.fromkeys([*chosen, *nlargest(1, deep, lambda each: each.toe.undercut)]))
 
 
 def _scanned(section: ScanSection, toe: Toe) -> ScannedToe | None:
@@ -146,7 +146,9 @@ def _sites(analysis: "ScanAnalysis", inputs: JointInputs, notes: Notes) -> Itera
 
     sections = analysis.result.sections
     toes = tuple(filter(None, (_scanned(each, toe) for each in sections for toe in each.notches)))
-    candidates = {_label(each, len(analysis.jobs)): each for each in _candidates(inputs, sections)}
+    candidates = {
+        _label(each, len(analysis.jobs)): each for each in _candidates(inputs, analysis.result)
+    }
     is_butt = analysis.plan.weld == "butt"
     detail = Detail("butt", "butt") if is_butt else Detail("tee", "fillets_one_face")
     weld = Weld(

@@ -6,6 +6,8 @@ from scipy.ndimage import gaussian_filter1d
 
 import fepipe
 from fepipe.errors import InputError
+from fepipe.geometry.scan.section import level_section
+from fepipe.geometry.scan.weld import measure_weld
 from tests.weldscan import SCANNERS, STEP, Butt, Fillet
 from tests.weldseam import ButtSeam, Flaw
 
@@ -50,6 +52,13 @@ def test_a_deeper_hollow_governs_by_more(x, across, depths, scanner, name):
     assert [result.critical.toe.hollow for result in results] == [name] * 3
     assert 1.41 < factors[0] < factors[1] < factors[2]  # the sound seam has 1.40
     assert not any(result.unassessed for result in results)
+
+
+@pytest.mark.parametrize("x", np.arange(11, 16, 0.5))
+def test_a_gouge_at_any_distance_is_one_hollow_and_no_undercut(x):
+    weld = measure_weld(level_section(flawed(x, 1.2, 1) @ [1, 1j], 10))
+    assert [flaw.depth for flaw in weld.flaws] == pytest.approx([1.2], abs=0.04)
+    assert all(-toe.undercut.bottom.imag < 0.05 for toe in weld.toes if toe.undercut)
 
 
 def test_a_far_gouge_has_the_kt_of_its_shape():
@@ -157,3 +166,31 @@ def test_a_slot_too_narrow_for_the_scan_and_an_unseen_toe_are_listed():
     assert missed(profile(flawed(15, 0.8, 0.2, COARSE))) == [("hollow", 0, 0)]
     points = flawed(0, 0, 1)
     assert missed(profile(points[points[:, 0] < 0])) == [("toe", 0, 0)]
+
+
+def verdict(points, **keys):
+    """The nominal stress alone would pass: 70 MPa on FAT90."""
+    case = {"geometry": {"kind": "profile", "file": points, "thickness": 10} | keys}
+    case["load"] = {"stress_range": 70, "design_cycles": 2e6}
+    return fepipe.run(case | {"life": {"nominal": {"curve": "IIW FAT90"}}}).verdict
+
+
+@pytest.mark.parametrize(
+    ("points", "keys", "check"),
+    [
+        (flawed(14, 1.2, 1), {}, "flaw"),
+        (flawed(SEAM.toe, 1, 0.6), {}, "undercut"),
+        (flawed(0, 0, 1), {"back": bell(1.2)}, "flaw"),
+        (bell(1.2), {}, "flaw"),
+    ],
+)
+def test_a_nominal_stress_passes_no_deep_flaw(points, keys, check):
+    found = verdict(points, **keys)
+    assert (found.status, found.check, found.method) == ("fails", check, "averaged_stress")
+
+
+def test_a_scan_passes_only_if_all_of_it_was_assessed():
+    assert verdict(flawed(0, 0, 1)).status == "passes"
+    found = verdict(flawed(15, 0.8, 0.2, COARSE))
+    assert found.status == "incomplete"
+    assert [each.name for each in found.checks if each.state == "unchecked"] == ["scan"]

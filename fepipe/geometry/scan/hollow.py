@@ -66,12 +66,15 @@ def _find_undercut(face: Points, reach: float, noise: float) -> Undercut | None:
         lowest = int(np.argmax(np.where(near, depths, -np.inf)))
         if not near.any() or depths[lowest] < max(_SHALLOWEST_UNDERCUT, 4.5 * roughness):
             return None
+        beyond = _last(depths[:lowest] < max(0.05 * depths[lowest], roughness))
+        if depths[beyond : lowest + 1].max() > SHALLOWEST:  # its floor may lie out of reach
+            lowest = beyond + int(np.argmax(depths[beyond : lowest + 1]))
         is_flat = np.abs(depths) < max(0.05 * depths[lowest], 2 * roughness)
         flat = lowest + np.flatnonzero(is_flat[lowest:])
         is_deep = depths[lowest] > max(2 * SHALLOWEST, 8 * roughness)
         if not is_deep or len(flat) * abs(face[1] - face[0]) < _APART:
             break
-        near[: flat[len(flat) // 4]] = False
+        near[: max(flat[len(flat) // 4], int(np.argmax(near)) + 1)] = False
     wall = _last(depths[:lowest] < 0.3 * depths[lowest])
     edge = _last(depths[:lowest] < max(0.05 * depths[lowest], roughness))
     return Undercut(complex(face[lowest]), complex(face[wall]), float(face[edge].real))
