@@ -37,6 +37,13 @@ class ResultField(ToeField):
 
     is_solved = False
 
+    @property
+    def has_bending(self) -> bool:
+        """Whether it is fepipe's own stress.vtu read in tension, with its bending beside that."""
+        from fepipe.io.results.stress_arrays import OWN_ARRAYS
+
+        return self.source.is_our_own and self.source.arrays[0].name == OWN_ARRAYS[0]
+
     def seam(
         self, notes: Notes, rule: str | None = None, load: str | int = "tension"
     ) -> HotSpotResult:

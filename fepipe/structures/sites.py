@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -29,9 +29,6 @@ from fepipe.stress.hot_spot import RULES
 from fepipe.structures.field import ResultField
 from fepipe.structures.result import Damages, HotSpotResult, SeamCases, ToePoint
 from fepipe.structures.schema import HotSpotSettings
-
-if TYPE_CHECKING:
-    from fepipe.structures.source import StressSource
 
 _LARGEST_LOAD = 1e5
 """MPa. Beyond this the file is surely in another unit."""
@@ -173,15 +170,11 @@ def _as_its_own_load(
     return Joint((site,), load, SeamFindings(seam))
 
 
-def _bending_factor(source: "StressSource", geometry: ResultGeometry) -> float | None:
+def _bending_factor(field: ResultField, geometry: ResultGeometry) -> float | None:
     """Return the hot-spot factor in bending, which only fepipe's own stress.vtu holds."""
-    from fepipe.io.results.stress_arrays import OWN_ARRAYS, array_named
-    from fepipe.structures.analysis import read_seam
-
-    if not source.is_our_own or source.arrays[0].name != OWN_ARRAYS[0]:
+    if not field.has_bending:
         return None
-    in_bending = replace(source, arrays=(array_named(source.result.arrays, OWN_ARRAYS[1]),))
-    return _assessed_stress(read_seam(in_bending, geometry, Notes()), geometry)
+    return _assessed_stress(field.seam(Notes(), load="bending"), geometry)
 
 
 def _per_unit_load(field: ResultField, seam: HotSpotResult, geometry: ResultGeometry) -> Joint:
@@ -192,7 +185,7 @@ def _per_unit_load(field: ResultField, seam: HotSpotResult, geometry: ResultGeom
     ranked = sorted(seam.points, key=lambda point: _assessed_stress(point, geometry))
     worst = _assessed_stress(seam, geometry)
     opposed = [p for p in (ranked[0], ranked[-1]) if _assessed_stress(p, geometry) * worst < 0]
-    bending = _bending_factor(field.source, geometry)
+    bending = _bending_factor(field, geometry)
     sites = tuple(_scaled_site(field, point, seam, geometry, bending) for point in (seam, *opposed))
     return Joint(sites, None, SeamFindings(seam))
 
@@ -241,14 +234,13 @@ def _under_load_cases(geometry: ResultGeometry, inputs: JointInputs, notes: Note
 
 def _joint(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint:
     """Return the sites of the seam, and the load too where the file supplies it."""
-    from fepipe.structures.analysis import read_seam
     from fepipe.structures.source import open_source
 
     own = Notes()
     source = open_source(geometry, own)
-    seam = read_seam(source, geometry, own)
-    notes.include(own)
     field = ResultField(source, geometry)
+    seam = field.seam(own)
+    notes.include(own)
     if inputs.methods:
         _warn_of_oblique_stress(seam, geometry, notes)
     if not inputs.has_load and inputs.methods:
