@@ -187,6 +187,8 @@ class Check:
     is_bounded: bool = False
     needs_bending: bool = False
     """Whether another check bounds it, unless the load has a bending part."""
+    dnv_class: str | None = None
+    """What the case states in place of DNV's default class, such as "C1"."""
 
     @classmethod
     def bounded(cls, name: str, reason: str) -> "Check":

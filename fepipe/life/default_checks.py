@@ -5,7 +5,7 @@ from typing import Any
 
 from fepipe.errors import InputError
 from fepipe.fatigue.design_curves import DesignCurve, design_curve
-from fepipe.joints.site import Check
+from fepipe.joints.site import SHEAR, Check
 from fepipe.life.context import Context, LifeInputs, LifeMethod
 from fepipe.life.methods import life_method
 from fepipe.life.stress_life.analysis import StressSolution
@@ -75,6 +75,10 @@ def _in_plain_metal(settings: CurveSettings, context: Context) -> StressSolution
 def default_method(check: Check, inputs: LifeInputs) -> DefaultMethod:
     """How to make the check. Where fepipe lacks what that needs, the error says what to add."""
     role, margins, sites = check.role or "", _margins(inputs), check.sites
+    if check.name.startswith(SHEAR) and isinstance(
+        own := inputs.methods.get("hot_spot"), CurveSettings
+    ):
+        return DefaultMethod("hot_spot", life_method("hot_spot"), own, "the case's own curve")
     is_weld = all(site.weld.strip is None for site in sites)
     if role == "toe" and not (is_weld and all(site.stress.hot_spot_factor for site in sites)):
         role = "notch"
@@ -88,6 +92,8 @@ def default_method(check: Check, inputs: LifeInputs) -> DefaultMethod:
         why = "as no method of the case reads this notch"
         return DefaultMethod("averaged_stress", life_method("averaged_stress"), averaged, why)
     curve, why = _default_class(role, inputs), f"the default class for {_DETAILS[role]}"
+    if check.dnv_class and (words := curve.split())[0] == "DNV" and words[1] != check.dnv_class:
+        curve, why = " ".join(["DNV", check.dnv_class, *words[2:]]), "as the case states"
     if role == "root":
         return DefaultMethod(
             "throat", life_method("throat"), ThroatSettings(curve=curve, **margins), why

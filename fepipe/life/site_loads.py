@@ -1,6 +1,7 @@
 """The load at each site of a joint: one for all, or each its own from `load.cases`."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,15 +10,19 @@ from fepipe.core.checking import checked
 from fepipe.core.results import Notes
 from fepipe.core.values import Table
 from fepipe.errors import InputError
+from fepipe.fatigue.cycles import joined
 from fepipe.joints.site import SHEAR, Check, Joint, Site, UnitStresses
 from fepipe.life.context import LifeInputs
 from fepipe.loads.loading import Loading, read_loading
 from fepipe.loads.schema import LoadTable
+from fepipe.loads.signals import Blocks
 from fepipe.notes import Rank
 
 _CLASSES_IN_ALL = 400_000
 _CLASSES = (64, 2000)
 """The fewest and the most classes of range at one point."""
+_ROUND_OFF = 1e-4
+"""A cycle under this share of the largest range is the rounding of a file."""
 _SHEAR = 0.15
 """The share of the normal stress up to which IIW lets shear be left out."""
 
@@ -30,6 +35,7 @@ class SiteLoads:
 
     def __init__(self, table: LoadTable, inputs: LifeInputs, joint: Joint, notes: Notes) -> None:
         self.table = table
+        self._joint = joint
         self.sites: Sequence[Site] = joint.sites
         """Those that have any cycles, the most heavily loaded first."""
         self._loading = read_loading(table, inputs.material, notes)
@@ -45,7 +51,9 @@ class SiteLoads:
         """What the load adds to the ways in which the joint can fail."""
         if any(self.at(site).has_shear for site in self.sites):
             toes = tuple(site for site in self.sites if site.place.kind not in ("root", "flaw"))
-            yield Check(SHEAR, "toe", toes or tuple(self.sites))
+            own = [s for each in self._joint.checks if each.name == SHEAR for s in each.sites]
+            oblique = tuple(site for site in own if site.unit_stresses is None)
+            yield Check(SHEAR, "toe", (toes or tuple(self.sites)) + oblique)
         else:
             yield Check.bounded(SHEAR, "The load has no shear stress.")
 
@@ -58,6 +66,41 @@ def _stresses(site: Site) -> UnitStresses:
     return site.unit_stresses
 
 
+def _passage(stresses: UnitStresses) -> Blocks:
+    """The cycles of stresses that repeat in this order."""
+    from fepipe.fatigue.counting import count_cycles
+
+    values = np.array(stresses.normal)
+    values = np.append(np.roll(values, -int(values.argmax())), values.max())
+    if not np.ptp(values):
+        return Blocks(np.zeros((2, 1)), np.array([values[:1], [0.0]]), np.zeros(1))
+    cycles = joined(list(count_cycles(iter([values]), "half")))
+    cycles = cycles.where(cycles.ranges > _ROUND_OFF * np.ptp(values))
+    pairs, which = np.unique([cycles.ranges, cycles.means], axis=1, return_inverse=True)
+    ranges, means = (np.array([each, 0 * each]) for each in pairs)
+    return Blocks(ranges, means, np.asarray(np.bincount(which.ravel(), cycles.counts), dtype=float))
+
+
+class StepLoads(SiteLoads):
+    """The cycles of each site's own stresses, in one passage through a result's steps."""
+
+    def __init__(self, table: LoadTable, inputs: LifeInputs, joint: Joint, notes: Notes) -> None:
+        passage, sites = cache(_passage), list(joint.sites)
+        mean = float(passage(_stresses(sites[0])).means[0, -1])
+        super().__init__(table.model_copy(update={"mean": mean}), inputs, joint, notes)
+        if table.has_design_life:
+            sites += [site for check in joint.checks for site in check.sites]
+        source = self._loading.source
+        if any(passage(_stresses(site)).counts.sum() > 1 for site in sites):
+            source = replace(source, kind="spectrum")
+            passages = {"design_blocks": table.design_cycles, "design_cycles": None}
+            self.table = table.model_copy(update=passages)
+        self._of = cache(lambda stresses: Loading(replace(source, signal=passage(stresses))))
+
+    def at(self, site: Site) -> Loading:
+        return self._of(_stresses(site))
+
+
 class UnitCaseLoads(SiteLoads):
     """A stress history for each site, summed from its stresses in the unit load cases."""
 
@@ -66,7 +109,7 @@ class UnitCaseLoads(SiteLoads):
     def __init__(self, table: LoadTable, inputs: LifeInputs, joint: Joint, notes: Notes) -> None:
         from fepipe.loads.cases import read_cases
 
-        self.table, self._all = table, joint.sites
+        self.table, self._all, self._joint = table, joint.sites, joint
         self._with_shear = _wants_shear(table, inputs.methods, joint)
         self._has_lives = bool(inputs.methods)
         self._cases = read_cases(table, notes)
@@ -85,11 +128,19 @@ class UnitCaseLoads(SiteLoads):
     def exact(self, site: Site) -> Loading:
         return self._counted(_stresses(site), None)
 
+    def checks(self) -> Iterator[Check]:
+        yield from super().checks()
+        idle = [site for site in self._all if not self.at(site).cycles_per_repeat]
+        if self._with_shear and (idle := [site for site in idle if any(_stresses(site).shear)]):
+            # The principal stress of a pure shear is as large as that shear.
+            sites = (replace(s, unit_stresses=UnitStresses(_stresses(s).shear)) for s in idle)
+            yield Check(f"{SHEAR} alone", "toe", tuple(sites), "It is the principal stress.")
+
     def add_notes(self, governing: Site, notes: Notes) -> None:
         self._cases.note_count(self.exact(governing), notes)
         if self._with_shear:
             self._note_shear(_stresses(governing), notes)
-        else:
+        elif not self.table.has_design_life:  # a verdict has a check of the shear
             self._warn_of_shear(notes)
         if len(self._all) > 1 and self._has_lives:
             notes.assume(
@@ -113,7 +164,7 @@ class UnitCaseLoads(SiteLoads):
                 f"{shear / normal:.2g} times as much (at the {name}). To assess it too, give "
                 "shear_curve; or load.shear_phase, for a code without classes for shear.",
                 "shear-left-out",
-                Rank.UNCHECKED,
+                Rank.UNSAFE,
             )
 
     def _note_shear(self, worst: UnitStresses, notes: Notes) -> None:
@@ -128,13 +179,15 @@ class UnitCaseLoads(SiteLoads):
                 f"{cases.correlation(worst.normal, worst.shear):.3f}. From {IN_PHASE} on they are "
                 "in phase; shear_phase overrides that."
             )
+        if self.table.has_design_life:
+            return
         limit = _SHEAR * cases.deviation(worst.normal)
         idle = (site for site in self._all if not self.at(site).cycles_per_repeat)
         if names := [site.name for site in idle if cases.deviation(_stresses(site).shear) > limit]:
             notes.warn(
                 f"The {names[0]} has cycles of shear alone, and was not assessed.",
                 "shear-alone",
-                Rank.UNCHECKED,
+                Rank.UNSAFE,
             )
 
 
@@ -151,7 +204,9 @@ def site_loads(inputs: LifeInputs, joint: Joint, notes: Notes) -> SiteLoads | No
     table = inputs.load
     if joint.load is not None:
         own = table.model_dump(exclude_defaults=True) if table else {}
-        table = checked(LoadTable, {**joint.load, **own})
+        if "design_blocks" in own:
+            own["design_cycles"] = own.pop("design_blocks")
+        return StepLoads(checked(LoadTable, {**joint.load, **own}), inputs, joint, notes)
     if table is None:
         return None
     kind = UnitCaseLoads if joint.sites[0].unit_stresses else SiteLoads

@@ -56,7 +56,7 @@ class ResultField(ToeField):
                 "toe, seam, seam_file or node_set"
             )
         settings = self.settings.model_copy(update={"rule": rule or self.settings.rule})
-        return read_seam(self._under(load), settings, notes)
+        return read_seam(self.under(load), settings, notes)
 
     def membrane_and_bending(self, load: str | int = "tension") -> tuple[float, float]:
         point = self._toe(None if len(self.source.arrays) > 1 else LINEARISATION, load)
@@ -73,7 +73,7 @@ class ResultField(ToeField):
 
         return WholeModel(self.source, self.settings, self.notes)
 
-    def _under(self, load: str | int) -> "StressSource":
+    def under(self, load: str | int) -> "StressSource":
         """The source, narrowed to the array and the steps that `load` names."""
         from fepipe.io.results.stress_arrays import OWN_ARRAYS, array_named
         from fepipe.structures.validity import check_steps
@@ -115,7 +115,7 @@ class ResultField(ToeField):
 
     def _one_state(self, load: str | int) -> "StressSource":
         """The source with one step, or with the two whose difference is wanted."""
-        source = self._under(load)
+        source = self.under(load)
         return source if len(source.steps) == 1 else replace(source, steps=self._range)
 
     def _description(self) -> str:

@@ -121,10 +121,14 @@ class GoverningStresses:
     """What picks the worst toe."""
 
 
-def _effective(states: FloatArray, settings: HotSpotSettings) -> FloatArray:
-    if RULES[settings.rule].code == "DNV":
-        return dnv_effective(states, DNV_ALPHA[settings.parallel_class])
-    return iiw_effective(states)
+def parallel_factor(settings: HotSpotSettings) -> float | None:
+    """DNV's α, or None where the rule is IIW's."""
+    return DNV_ALPHA[settings.parallel_class] if RULES[settings.rule].code == "DNV" else None
+
+
+def effective_stress(states: FloatArray, settings: HotSpotSettings) -> FloatArray:
+    alpha = parallel_factor(settings)
+    return iiw_effective(states) if alpha is None else dnv_effective(states, alpha)
 
 
 def _assessed_magnitude(states: FloatArray, settings: HotSpotSettings) -> FloatArray:
@@ -133,7 +137,7 @@ def _assessed_magnitude(states: FloatArray, settings: HotSpotSettings) -> FloatA
         return np.abs(states[..., 0])
     if np.isnan(states).any():
         raise InputError("the effective stress needs all the components, and nodes beside the path")
-    return _effective(states, settings)
+    return effective_stress(states, settings)
 
 
 def _widest_pair(states: FloatArray, settings: HotSpotSettings) -> tuple[IntArray, IntArray]:
@@ -183,7 +187,7 @@ def governing_stresses(
         upper,
         chosen[:, 0],
         state,
-        _effective(state, settings),
+        effective_stress(state, settings),
         membrane,
         means if is_range else means * np.nan,
         sizes[sides, toes],

@@ -1,12 +1,15 @@
 """The sites of a structure that was solved elsewhere."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import ClassVar, Literal, Self
 
+import numpy as np
 from pydantic import model_validator
 
+from fepipe.arrays import FloatArray
 from fepipe.core.results import Attachments, Notes, Step
 from fepipe.core.values import Stress
 from fepipe.errors import InputError, located, under_key
@@ -14,6 +17,7 @@ from fepipe.joints.details import Detail
 from fepipe.joints.needs import Need
 from fepipe.joints.result import StressResult
 from fepipe.joints.site import (
+    Check,
     Findings,
     Geometry,
     Joint,
@@ -24,7 +28,6 @@ from fepipe.joints.site import (
     UnusedKeys,
     Weld,
 )
-from fepipe.notes import Rank
 from fepipe.stress.hot_spot import RULES
 from fepipe.structures.field import ResultField
 from fepipe.structures.result import Damages, HotSpotResult, SeamCases, ToePoint
@@ -34,6 +37,8 @@ _LARGEST_LOAD = 1e5
 """MPa. Beyond this the file is surely in another unit."""
 _OBLIQUE = 1.003
 """The effective stress over the normal one that shortens a life by 1 %."""
+_TRACE = 1e-6
+"""The share of another stress that stands in for none across the toe, to give it cycles."""
 
 
 _WELD = Weld("result", Detail("result", is_plated=False, may_contain_misalignment=True))
@@ -112,6 +117,15 @@ def _site(
     )
 
 
+def _factor_step(value: float, nominal: float) -> Step:
+    return Step(
+        name="Hot-spot factor",
+        value=value / nominal,
+        equation="Khs = σhs/σnom",
+        working=f"{value:.6g}/{nominal:.6g}",
+    )
+
+
 def _scaled_site(
     field: ResultField,
     point: ToePoint,
@@ -121,32 +135,29 @@ def _scaled_site(
 ) -> Site:
     """Return the site of a toe point, with its hot-spot stress per unit nominal stress."""
     value, nominal = _assessed_stress(point, geometry), geometry.nominal_stress or 1.0
-    step = Step(
-        name="Hot-spot factor",
-        value=value / nominal,
-        equation="Khs = σhs/σnom",
-        working=f"{value:.6g}/{nominal:.6g}",
-    )
     steps = seam.steps if point.position == seam.position else []
-    return _site(field, point, seam, value / nominal, [*steps, step], bending)
+    steps = [*steps, _factor_step(value, nominal)]
+    largest = max(abs(point.parallel or 0.0), abs(point.shear or 0.0))
+    return _site(field, point, seam, (value or _TRACE * largest) / nominal, steps, bending)
 
 
-def _own_load(seam: HotSpotResult, geometry: ResultGeometry, notes: Notes) -> tuple[float, float]:
-    """Return the range and the mean of the assessed stress, from the file's steps."""
-    value = _assessed_stress(seam, geometry)
-    if abs(value) > _LARGEST_LOAD:
-        raise InputError(f"a hot-spot stress of {value:.3g} MPa cannot be right: give stress_unit")
-    if value == 0:
-        raise InputError("the hot-spot stress does not change, so there is no load to assess")
-    if len(seam.points) > 1:
-        notes.assume("The life is that of the toe point with the largest range, whatever its mean.")
-    if seam.mean is None:
-        notes.assume("There is no [load], so a cycle goes from no load to the file's stresses.")
-        return abs(value), value / 2
+def _with_stresses(site: Site, row: FloatArray) -> Site:
+    """Return the site with a load of its own, which is its stress itself."""
+    stress = StressResult(hot_spot_factor=1.0, hot_spot_rule=site.stress.hot_spot_rule)
+    return replace(site, stress=stress, unit_stresses=UnitStresses(tuple(row.tolist())))
+
+
+def _changing(across: FloatArray, states: FloatArray, are_steps: bool, notes: Notes) -> FloatArray:
+    """Return the rows `across`, or if those never change, a trace of the stress that does."""
+    rows = np.nan_to_num(states).reshape(len(states), -1, 3).T
+    sizes = (np.ptp(rows, axis=-1) if are_steps else np.abs(rows)).reshape(3, -1).max(axis=1)
+    if (np.ptp(across, axis=1) if are_steps else across).any() or not sizes.any():
+        return across
     notes.assume(
-        f"There is no [load], so a cycle goes from step {seam.from_step} to {seam.to_step}."
+        "The stress across the toe never changes, so the life at the toe is for a millionth of the "
+        "stress along it or in shear. The verdict's checks assess those in full."
     )
-    return abs(value), seam.mean
+    return np.asarray(across + _TRACE * rows[sizes.argmax()])
 
 
 def _as_its_own_load(
@@ -157,17 +168,66 @@ def _as_its_own_load(
     notes: Notes,
 ) -> Joint:
     """Return the joint for a case without a `[load]`, where the file's stresses are the load."""
-    if geometry.nominal_stress is None and (users := inputs.needing(Need.NOMINAL)):
+    from fepipe.structures.checks import SeamChecks, could_govern, effective_rows, widest_change
+    from fepipe.structures.readout import effective_stress
+    from fepipe.structures.source import NO_LOAD
+    from fepipe.structures.survey import SeamSurvey
+
+    nominal, order = geometry.nominal_stress, geometry.between or [NO_LOAD, *field.source.steps]
+    if nominal is None and (users := inputs.needing(Need.NOMINAL)):
         raise InputError(f"{users[0]} needs nominal_stress, which the model was solved for")
-    stress_range, mean = _own_load(seam, geometry, notes)
-    if geometry.nominal_stress is None:
-        notes.assume("The load that is shown is the hot-spot stress itself, so its factor is 1.")
-        factor, site = 1.0, _site(field, seam, seam, 1.0, seam.steps, None)
+    if abs(value := _assessed_stress(seam, geometry)) > _LARGEST_LOAD:
+        raise InputError(f"a hot-spot stress of {value:.3g} MPa cannot be right: give stress_unit")
+    survey = SeamSurvey(geometry, replace(field.source, steps=tuple(order)))
+    states = survey.at_toe.reshape(len(order), -1, 3)
+    rows = states[..., 0].T
+    if geometry.assess == "effective":
+        change = widest_change(states, lambda each: effective_stress(each, geometry))
+        rows = effective_rows(states, change, geometry)
+    rows = _changing(rows, states, True, notes)
+    ranges = np.ptp(rows, axis=1)
+    if not ranges.any():
+        raise InputError("the hot-spot stress does not change, so there is no load to assess")
+    if geometry.between is None:
+        notes.assume("There is no [load], so a cycle goes from no load to the file's stresses.")
+    elif len(order) == 2:
+        notes.assume(
+            f"There is no [load], so a cycle goes from step {seam.from_step} to {seam.to_step}."
+        )
     else:
-        site = _scaled_site(field, seam, seam, geometry, None)
-        factor = _assessed_stress(seam, geometry) / geometry.nominal_stress
-    load = {"stress_range": stress_range / abs(factor), "mean": mean / factor}
-    return Joint((site,), load, SeamFindings(seam))
+        notes.assume(
+            "There is no [load], so the steps of `between` repeat in their order, and every cycle "
+            "in them is counted. design_cycles and frequency count passages through all of them."
+        )
+    if nominal is None:
+        notes.assume("The load that is shown is the hot-spot stress itself, so its factor is 1.")
+    faces = len(survey.faces)
+
+    def site_of(number: int) -> Site:
+        point, row = seam.points[number // faces], rows[number]
+        steps, factor = seam.steps if point.position == seam.position else [], 1.0
+        if nominal is not None:
+            stress = float(ranges[number] if geometry.between else row[-1])
+            factor, steps = stress / nominal, [*steps, _factor_step(stress, nominal)]
+        site = _site(field, point, seam, factor, steps, None)
+        if faces > 1 and (face := ("top", "bottom")[number % 2]) != point.surface:
+            site = replace(site, place=replace(site.place, label=f"{site.name}, {face} face"))
+        return replace(site, unit_stresses=UnitStresses(tuple((row / factor).tolist())))
+
+    at = next(n for n, point in enumerate(seam.points) if point.position == seam.position)
+    worst = at * faces + (faces > 1 and seam.surface == "bottom")
+    worst = worst if ranges[worst] else int(ranges.argmax())
+    others = [n for n in could_govern(rows) if ranges[n] and not _is_milder(rows[n], rows[worst])]
+    sites = tuple(map(site_of, (worst, *others)))
+    load = {"stress_range": float(ranges[worst] / abs(sites[0].stress.hot_spot_factor or 1.0))}
+    checks = SeamChecks(survey, sites[0], _with_stresses, True)
+    return Joint(sites, load, SeamFindings(seam), checks.__iter__)
+
+
+def _is_milder(row: FloatArray, other: FloatArray) -> bool:
+    """Whether a point's stresses are another's, times at most one."""
+    share = float(row @ other / (other @ other))
+    return 0 < share <= 1 + 1e-9 and np.allclose(row, share * other, atol=1e-6 * np.ptp(other))
 
 
 def _bending_factor(field: ResultField, geometry: ResultGeometry) -> float | None:
@@ -187,27 +247,53 @@ def _per_unit_load(field: ResultField, seam: HotSpotResult, geometry: ResultGeom
     opposed = [p for p in (ranked[0], ranked[-1]) if _assessed_stress(p, geometry) * worst < 0]
     bending = _bending_factor(field, geometry)
     sites = tuple(_scaled_site(field, point, seam, geometry, bending) for point in (seam, *opposed))
-    return Joint(sites, None, SeamFindings(seam))
+    declare = partial(_checks_per_unit_load, field, seam, geometry, sites[0])
+    return Joint(sites, None, SeamFindings(seam), declare)
 
 
-def _warn_of_oblique_stress(seam: HotSpotResult, geometry: ResultGeometry, notes: Notes) -> None:
-    """Warn where the code's effective stress is above the stress that the lives are for."""
+def _checks_per_unit_load(
+    field: ResultField, seam: HotSpotResult, geometry: ResultGeometry, toe: Site
+) -> Iterator[Check]:
+    from fepipe.structures.checks import SeamChecks
+    from fepipe.structures.survey import SeamSurvey
+
+    source, nominal = field.source, geometry.nominal_stress or 1.0
+
+    def with_factors(site: Site, row: FloatArray) -> Site:
+        value = row[0]
+        if seam.from_step is not None and seam.to_step is not None:
+            low, high = (row[source.steps.index(step)] for step in (seam.from_step, seam.to_step))
+            value = math.copysign(np.ptp(row), high - low)
+        stress = StressResult(
+            hot_spot_factor=value / nominal,
+            hot_spot_factor_bending=row[-1] if field.has_bending else None,
+            hot_spot_rule=seam.rule,
+        )
+        return replace(site, stress=stress)
+
+    sources = [source, field.under("bending")] if field.has_bending else [source]
+    survey = SeamSurvey(geometry, *sources)
+    yield from SeamChecks(survey, toe, with_factors, seam.from_step is not None)
+
+
+def _note_oblique_stress(seam: HotSpotResult, geometry: ResultGeometry, notes: Notes) -> None:
+    """Say where the code's effective stress is above the stress that the lives are for."""
     assessed = abs(_assessed_stress(seam, geometry))
     effective = max(abs(point.effective or 0.0) for point in (seam, *seam.points))
     if effective > _OBLIQUE * assessed:
-        notes.warn(
-            f"The life is for the stress normal to the toe, {assessed:.4g} MPa, but the code's "
-            f"effective stress, from an oblique principal stress or shear, is {effective:.4g} MPa. "
-            'The code asks for that one: set geometry.assess = "effective".',
-            "oblique-stress",
-            Rank.UNSAFE,
+        notes.assume(
+            f"The life is for the stress normal to the toe, {assessed:.4g} MPa. The code's "
+            f"effective stress is {effective:.4g} MPa: a verdict checks that too, and "
+            'geometry.assess = "effective" gives its life.'
         )
 
 
 def _under_load_cases(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint:
     """Return every toe point as a site, with its stresses in each unit load case."""
     from fepipe.structures.cases import read_seam_cases, refuse_other_loads
+    from fepipe.structures.checks import SeamChecks
     from fepipe.structures.source import open_source
+    from fepipe.structures.survey import SeamSurvey
 
     refuse_other_loads(dict(geometry))
     try:
@@ -218,6 +304,10 @@ def _under_load_cases(geometry: ResultGeometry, inputs: JointInputs, notes: Note
         raise InputError(str(error), key=error.key or "geometry") from None
     notes.assume("The load that is shown is the hot-spot stress itself, so its factor is 1.")
     stress = StressResult(hot_spot_factor=1.0, hot_spot_rule=seam.rule)
+    survey = cache(partial(SeamSurvey, geometry, replace(source, steps=inputs.load_steps)))
+    rows = np.array([point.hot_spot for point in seam.points])
+    if not rows.any():
+        rows = _changing(rows, survey().at_toe, False, notes)
     sites = tuple(
         Site(
             Place(point.site, position=point.position),
@@ -225,11 +315,16 @@ def _under_load_cases(geometry: ResultGeometry, inputs: JointInputs, notes: Note
             seam.thickness,
             field=ResultField(source, geometry, point.position),
             weld=_WELD,
-            unit_stresses=UnitStresses(tuple(point.hot_spot), tuple(point.shear or ())),
+            unit_stresses=UnitStresses(tuple(row), tuple(point.shear or ())),
         )
-        for point in seam.points
+        for point, row in zip(seam.points, rows.tolist(), strict=True)
     )
-    return Joint(sites, None, CaseFindings(seam))
+    return Joint(
+        sites,
+        None,
+        CaseFindings(seam),
+        lambda: SeamChecks(survey(), sites[0], _with_stresses, False),
+    )
 
 
 def _joint(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint:
@@ -242,7 +337,7 @@ def _joint(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint
     seam = field.seam(own)
     notes.include(own)
     if inputs.methods:
-        _warn_of_oblique_stress(seam, geometry, notes)
+        _note_oblique_stress(seam, geometry, notes)
     if not inputs.has_load and inputs.methods:
         if source.is_our_own:
             raise InputError("its stresses are per unit nominal stress, so a life needs a [load]")

@@ -183,17 +183,30 @@ class CloudSeam:
         normals = unit(perpendicular_part(self.frames.normals[toes, None], along))
         return self._paths([[blend for blend, _ in walk] for walk in walks], along, normals, False)
 
-    def in_depth(self, toes: IntArray, distances: FloatArray) -> ReadOutPaths:
-        def inside(point: FloatArray) -> NodeBlend | None:
-            blend = self._cloud.blend(point, self._fine)
-            return blend if length(blend.point - point) <= 10 * self._fine else None
+    def _inside(self, point: FloatArray) -> NodeBlend | None:
+        blend = self._cloud.blend(point, self._fine)
+        return blend if length(blend.point - point) <= 10 * self._fine else None
 
+    def on_back(self, toes: IntArray, distances: FloatArray) -> ReadOutPaths:
+        front = self.on_surface(toes, distances)
+        points = front.points - self._thickness * front.normals
+        known = front.reached & front.normals.any(axis=-1)
+        blends = [
+            [
+                self._inside(point) if is_known else None
+                for point, is_known in zip(*row, strict=True)
+            ]
+            for row in zip(points, known, strict=True)
+        ]
+        return self._paths(blends, front.along, front.normals, False)
+
+    def in_depth(self, toes: IntArray, distances: FloatArray) -> ReadOutPaths:
         if not self.frames.normals[toes].any(axis=1).all():
             raise InputError("the nodes lie along one line, and this rule needs those under it")
         points = self.frames.below(toes, distances)
         along = np.broadcast_to(self.frames.directions[toes, None], points.shape)
         normals = np.broadcast_to(self.frames.normals[toes, None], points.shape)
-        return self._paths([list(map(inside, row)) for row in points], along, normals, True)
+        return self._paths([list(map(self._inside, row)) for row in points], along, normals, True)
 
     def warnings(self, toe: int) -> list[Note]:
         point = self.frames.origins[toe] + self._thickness * self.frames.directions[toe]

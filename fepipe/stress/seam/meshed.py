@@ -34,7 +34,7 @@ class MeshSeam:
     def frames(self) -> ToeAxes:
         return self.toe_frames.frames
 
-    def _paths(
+    def paths_to(
         self, places: MeshPoints, along: FloatArray, normals: FloatArray, ways: FloatArray
     ) -> ReadOutPaths:
         """Return the read-out points, with the size and order of the element at each.
@@ -71,7 +71,7 @@ class MeshSeam:
         along = np.stack([stop.headings for stop in ordered], axis=1)
         normals = np.stack([stop.normals for stop in ordered], axis=1)
         places = MeshPoints.joined([stop.places for stop in ordered])[by_toe]
-        return self._paths(places, along, normals, along)
+        return self.paths_to(places, along, normals, along)
 
     def _past_rounding(self, toes: IntArray) -> FloatArray:
         """Return the vector from each toe to the end of any rounding that covers it."""
@@ -96,7 +96,18 @@ class MeshSeam:
         places = self.boundary.region.locate(points.reshape(-1, 3), tolerance)
         along = np.broadcast_to(self.frames.directions[toes, None], points.shape)
         normals = np.broadcast_to(self.frames.normals[toes, None], points.shape)
-        return self._paths(places, along, normals, normals)
+        return self.paths_to(places, along, normals, normals)
+
+    def on_back(self, toes: IntArray, distances: FloatArray) -> ReadOutPaths:
+        front = self.on_surface(toes, distances)
+        normals = front.normals.reshape(-1, 3)
+        places = self.boundary.nearest(
+            front.points.reshape(-1, 3) - self.thickness * normals,
+            0.3 * self.thickness,
+            lambda asked, found: dot(found, normals[asked]) < -0.7,
+        )
+        places.gap[~front.reached.ravel()] = np.inf
+        return self.paths_to(places, front.along, front.normals, front.along)
 
     def is_as_thick(self, toe: int, depth: float) -> bool:
         """Whether the model has a back face at `depth` under the plate beside this toe."""

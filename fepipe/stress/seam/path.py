@@ -77,6 +77,9 @@ class Seam(Protocol):
     def in_depth(self, toes: IntArray, distances: FloatArray) -> ReadOutPaths:
         """Return the read-out points at these depths under the toes."""
 
+    def on_back(self, toes: IntArray, distances: FloatArray) -> ReadOutPaths:
+        """Return the points of the plate's other face that lie under those of `on_surface`."""
+
     def warnings(self, toe: int) -> list[Note]:
         """Warnings about how the line fits the model, and about the plate at one toe."""
 
@@ -113,3 +116,26 @@ def dnv_effective(states: FloatArray, alpha: float) -> FloatArray:
     greater, lesser, _ = principal_stresses(states)
     across = np.hypot(states[..., 0], 0.9 * states[..., 2])
     return np.asarray(np.maximum(across, alpha * np.maximum(np.abs(greater), np.abs(lesser))))
+
+
+def weights_at(angles: FloatArray) -> FloatArray:
+    """Return the weights on σ⊥, σ∥ and τ of the direct stress at these degrees from σ⊥."""
+    cosine, sine = np.cos(np.radians(angles)), np.sin(np.radians(angles))
+    return np.stack([cosine**2, sine**2, 2 * sine * cosine], axis=-1)
+
+
+def effective_weights(states: FloatArray, alpha: float | None) -> FloatArray:
+    """Return the weights (n, 3) whose sum over each state is its effective stress, with a sign.
+
+    They follow that stress through other states. `alpha` is DNV's, or None for IIW's rule.
+    """
+    angle = principal_stresses(states)[2]
+    principal = (alpha or 1.0) * weights_at(np.array([angle, angle + 90]))
+    across, size = weights_at(0 * angle), iiw_effective(states)
+    if alpha is not None:
+        turn = np.arctan2(0.9 * states[:, 2] * np.copysign(1, states[:, 0]), np.abs(states[:, 0]))
+        across = np.stack([np.cos(turn), 0 * turn, 0.9 * np.sin(turn)], axis=-1)
+        size = dnv_effective(states, alpha)
+    ways = np.concatenate([across[None], principal])
+    misses = np.abs(np.abs((ways * states).sum(axis=-1)) - size)
+    return np.asarray(ways[misses.argmin(axis=0), np.arange(len(states))])

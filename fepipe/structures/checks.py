@@ -1,0 +1,187 @@
+"""The checks of a seam in another solver's result, over all its toe points.
+
+Each stress that is checked is linear in the loads, so it is a row with a value for each of them.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fepipe.arrays import FloatArray, IntArray
+from fepipe.joints.details import Detail
+from fepipe.joints.site import ALONG, OTHER_FACE, PLATE, ROOT, SHEAR, Check, Place, Site, Weld
+from fepipe.stress.hot_spot import RULES
+from fepipe.stress.seam.path import effective_weights, principal_stresses, weights_at
+from fepipe.structures.readout import effective_stress, parallel_factor
+from fepipe.structures.schema import HotSpotSettings
+from fepipe.structures.survey import SeamSurvey
+
+_SLIGHT_SHEAR = 0.15
+"""The share of the normal stress up to which IIW lets shear be left out."""
+_OBLIQUE = np.arange(-45, 46, 7.5)
+_ALL_ROUND = np.arange(0, 180, 7.5)
+_MOST_MIXES = 200
+_PLAIN = Weld("result", Detail("plate"))
+_EXPORT = "The file does not give it. Export all six components, with the nodes beside the path."
+
+
+def could_govern(rows: FloatArray) -> IntArray:
+    """Those of many rows (n, loads) that are the highest under some mix of the loads."""
+    basis, sizes, _ = np.linalg.svd(rows, full_matrices=False)
+    even = basis[:, sizes > 1e-4 * sizes[0]]  # so that no load's own size matters
+    mixes = even[:: 1 + len(even) // _MOST_MIXES].T
+    scores = np.hstack([even @ mixes, even, -even, rows, -rows, np.ptp(rows, axis=1)[:, None]])
+    scores = (scores / (np.abs(scores).max(axis=0) + 1e-300)).round(6)
+    found = np.unique(scores.argmax(axis=0)[scores.max(axis=0) > 0])
+    return found if len(found) else np.zeros(1, dtype=int)
+
+
+def widest_change(states: FloatArray, size: Callable[[FloatArray], FloatArray]) -> FloatArray:
+    """Of states (steps, n, 3), the change (n, 3) from one step to another that is the largest."""
+    widest = np.zeros(states.shape[1:])
+    for number in range(1, len(states)):
+        changes = np.concatenate([widest[None], states[number] - states[:number]])
+        widest = changes[size(changes).argmax(axis=0), np.arange(len(widest))]
+    return widest
+
+
+def effective_rows(states: FloatArray, change: FloatArray, settings: HotSpotSettings) -> FloatArray:
+    """The stress (n, loads) in the fixed direction that is the effective stress of `change`."""
+    weights = effective_weights(change, parallel_factor(settings))
+    return np.asarray(np.einsum("lnc,nc->nl", states, weights))
+
+
+def _largest_principal(states: FloatArray) -> FloatArray:
+    return np.asarray(np.abs(principal_stresses(states)[:2]).max(axis=0))
+
+
+@dataclass(frozen=True, eq=False)
+class SeamChecks:
+    """Declares the checks, whichever way the result is loaded."""
+
+    survey: SeamSurvey
+    toe: Site
+    loaded: Callable[[Site, FloatArray], Site]
+    """Gives a site its load, or its factors, from its row."""
+    are_steps: bool
+    """Whether the loads follow one another, or else act together in any mix."""
+
+    def __iter__(self) -> Iterator[Check]:
+        yield from (self._root(), self._other_face(), self._plate(), self._along(), self._shear())
+
+    def _flat(self, states: FloatArray) -> FloatArray:
+        return states.reshape(len(states), -1, 3)
+
+    def _changes(self, states: FloatArray, size: Callable[[FloatArray], FloatArray]) -> FloatArray:
+        """The changes of stress (changes, n, 3) whose directions matter."""
+        return widest_change(states, size)[None] if self.are_steps else states
+
+    @property
+    def _is_proportional(self) -> bool:
+        return len(self.survey.at_toe) <= 1 + self.are_steps
+
+    def _sites(self, name: str, rows: FloatArray, is_plain: bool = True) -> tuple[Site, ...]:
+        """A site for each of rows (ways, toes × places, loads) that could govern."""
+        positions = self.survey.placed.line.positions
+        where = np.tile(np.repeat(positions, rows.shape[1] // len(positions)), len(rows))
+        rows = rows.reshape(-1, rows.shape[-1])
+        sites = []
+        for number in could_govern(rows):
+            label = name if len(positions) == 1 else f"{name} at {where[number]:.5g} mm"
+            place = Place(label, "plate" if is_plain else "toe", float(where[number]))
+            site = replace(self.toe, place=place, weld=_PLAIN if is_plain else self.toe.weld)
+            sites.append(self.loaded(site, rows[number]))
+        return tuple(sites)
+
+    def _plain(self, name: str, states: FloatArray, reason: str) -> Check:
+        """The check of unwelded metal, on its largest principal stress."""
+        states = np.nan_to_num(self._flat(states))
+        angles = principal_stresses(self._changes(states, _largest_principal))[2]
+        angles = np.concatenate([angles, angles + 90])
+        if not self._is_proportional:
+            angles = np.concatenate([angles, _ALL_ROUND[:, None] + 0 * angles[:1]])
+        rows = np.einsum("lnc,wnc->wnl", states, weights_at(angles))
+        return Check(name, "plate", self._sites(name, rows), reason)
+
+    def _root(self) -> Check:
+        if self.survey.plate_ends():
+            return Check.unchecked(
+                ROOT,
+                "The toe's plate ends at the weld, or has an unfused gap, so the weld carries its "
+                "load. For fillet welds add [life.throat] with their size; for full penetration, "
+                "waive this check.",
+            )
+        if self.survey.placed.model == "nodes":
+            reason = "A table of nodes shows none, so the weld is taken as fully fused."
+        else:
+            reason = "The model shows the plate running on past a fully fused weld, with no root."
+        return Check.bounded(ROOT, f"{reason} The verdict covers this weld alone.")
+
+    def _other_face(self) -> Check:
+        survey = self.survey
+        if len(survey.faces) > 1:
+            return Check.bounded(OTHER_FACE, "Both faces of the shell are assessed as toes.")
+        if RULES[survey.settings.rule].on_edge:
+            return Check.bounded(OTHER_FACE, "The toe is on the plate's edge, between its faces.")
+        if (states := survey.on_other_face()) is not None:
+            return self._plain(OTHER_FACE, states, "It is read opposite the toe, as unwelded.")
+        if survey.placed.model in ("nodes", "shell"):
+            return Check.bounded(
+                OTHER_FACE,
+                "It is not in the file, and is taken to carry no more than the welded face. If "
+                "bending relieves the toe, export both faces.",
+            )
+        if survey.is_half_a_plate:
+            return Check.bounded(OTHER_FACE, "Half the plate is modelled, so it mirrors the toe's.")
+        return Check.unchecked(
+            OTHER_FACE,
+            f"The model has no face with stresses {survey.settings.thickness:g} mm under the toe. "
+            "Check geometry.thickness, and export the whole plate.",
+        )
+
+    def _plate(self) -> Check:
+        states, reach = self.survey.on_plate()
+        extent = (
+            f"to {reach:.4g} mm from the toe" if reach else "at the toe, as the file ends there"
+        )
+        return self._plain(PLATE, states, f"It is read {extent}. The rest of the model is not.")
+
+    def _lacking(self, name: str) -> Check:
+        """The check of a component that the file does not give."""
+        placed = self.survey.placed
+        if placed.model == "plane":
+            return Check.bounded(name, "A plane model is loaded across its weld alone.")
+        if placed.model == "nodes" and not placed.seam.frames.normals.any():
+            return Check.bounded(name, "The file is one path, taken as loaded across the weld.")
+        return Check.unchecked(name, _EXPORT)
+
+    def _along(self) -> Check:
+        rows, settings = self._flat(self.survey.at_toe)[..., 1].T, self.survey.settings
+        if np.isnan(rows).any():
+            return self._lacking(ALONG)
+        sites = self._sites(ALONG, rows[None])
+        is_dnv = RULES[settings.rule].code == "DNV"
+        return Check(ALONG, "along", sites, dnv_class=settings.parallel_class if is_dnv else None)
+
+    def _shear(self) -> Check:
+        states, settings = self._flat(self.survey.at_toe), self.survey.settings
+        if np.isnan(states[..., 2]).any():
+            return self._lacking(SHEAR)
+        if settings.assess == "effective":
+            return Check.bounded(SHEAR, "It is in the effective stress that the toe is checked on.")
+        states = np.nan_to_num(states)
+        normal, _, shear = (np.ptp(states, axis=0) if self.are_steps else np.abs(states).max(0)).T
+        # Load cases may cancel in the one stress and add in the other.
+        share = _SLIGHT_SHEAR if self.are_steps or self._is_proportional else 1e-6
+        if shear.max() <= share * normal.max():
+            return Check.bounded(
+                SHEAR, "It is within 15 % of the stress across the toe, so IIW leaves it out."
+            )
+        changes = self._changes(states, lambda each: effective_stress(each, settings))
+        rows = np.array([effective_rows(states, change, settings) for change in changes])
+        if not self._is_proportional:
+            rows = np.concatenate([rows, np.einsum("lnc,wc->wnl", states, weights_at(_OBLIQUE))])
+        code = RULES[settings.rule].code
+        reason = f"It is the effective stress of {code}, counted in the worst fixed direction."
+        return Check(SHEAR, "toe", self._sites("toe with shear", rows, False), reason)

@@ -1,0 +1,156 @@
+"""What a model holds round a seam beside the hot-spot stress: its plate, other face and root."""
+
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from fepipe.arrays import BoolArray, FloatArray, IntArray
+from fepipe.core.results import Notes
+from fepipe.errors import InputError
+from fepipe.stress.field import dot
+from fepipe.stress.hot_spot import DEFAULT_RULE, RULES, structural_stress
+from fepipe.stress.mesh.region import MeshRegion, blocks_near
+from fepipe.stress.mesh.surface import BoundarySurface
+from fepipe.stress.seam.meshed import MeshSeam
+from fepipe.stress.seam.path import ReadOutPaths
+from fepipe.structures.placing import chosen_elements, element_blocks, place_seam
+from fepipe.structures.readout import StressReader, rule_paths
+from fepipe.structures.schema import HotSpotSettings
+from fepipe.structures.source import StressSource
+
+_BEHIND = np.linspace(0, 6, 61)
+"""Thicknesses behind a toe at which the end of its plate is sought."""
+_PROBED_TOES = 9
+_FREE = 0.25
+"""A face with less than this share of the plate's stress on it is free, and no plane of symmetry."""
+
+
+class SeamSurvey:
+    """Stresses as (loads, toes, places, 3), with σ⊥, σ∥ and τ last and NaN for what is lacking.
+
+    The loads are the steps of each source in turn.
+    """
+
+    def __init__(self, settings: HotSpotSettings, *sources: StressSource) -> None:
+        self.settings, self._sources = settings, sources
+        self.placed = place_seam(sources[0], settings, Notes())
+        self.is_two_sided = len(sources[0].arrays) > 1
+        self.surface = sources[0].surface
+        self._toes = np.arange(len(self.placed.line.points))
+        wanted = self.is_two_sided and self.surface is not None
+        self.faces = [int(self.surface == "bottom")] if wanted else [0, 1][: len(sources[0].arrays)]
+        """The sides of a shell that the weld may be on."""
+
+    def _read(self, paths: ReadOutPaths) -> FloatArray:
+        """Return (loads, toes, sides, distances, 3)."""
+        found = [
+            StressReader(each, self.placed, self.settings).components(
+                paths, list(each.steps), Notes()
+            )
+            for each in self._sources
+        ]
+        return np.concatenate(found).transpose(0, 2, 1, 4, 3)
+
+    def _read_if_there(self, paths: ReadOutPaths) -> FloatArray | None:
+        try:
+            return self._read(paths) if paths.reached.any() else None
+        except InputError:  # the file need hold stresses at the read-out points alone
+            return None
+
+    @cached_property
+    def _readings(self) -> FloatArray:
+        return self._read(rule_paths(self.placed, self.settings))
+
+    @cached_property
+    def _structural(self) -> FloatArray:
+        states = structural_stress(RULES[self.settings.rule], self._readings.swapaxes(-1, -2))
+        states[np.abs(states) < 1e-9 * np.abs(np.nan_to_num(states)).max()] = 0
+        return states
+
+    @property
+    def at_toe(self) -> FloatArray:
+        """The hot-spot stresses, on each of `faces`."""
+        return self._structural[:, :, self.faces]
+
+    def on_plate(self) -> tuple[FloatArray, float]:
+        """The stresses on the plate past the read-out points, and how far they were read, mm."""
+        distances = self.placed.reach * np.array([0.75, 0.875, 1.0])
+        paths = self.placed.seam.on_surface(self._toes, distances)
+        found = self._read_if_there(paths)
+        if found is None:
+            return self.at_toe, 0.0
+        found = found.reshape(*found.shape[:2], -1, 3)
+        return found, float(distances[paths.reached.any(axis=0)].max())
+
+    def on_other_face(self) -> FloatArray | None:
+        """The structural stresses opposite the toe, or None where the model has no such face."""
+        if self.placed.model == "shell":
+            return self._structural[:, :, [1 - self.faces[0]]] if self.is_two_sided else None
+        rule = RULES[DEFAULT_RULE]
+        distances = np.array(rule.distances_in(self.settings.thickness))
+        found = self._read_if_there(self.placed.seam.on_back(self._toes, distances))
+        if found is None:
+            return None
+        at_toe = structural_stress(rule, found.swapaxes(-1, -2))
+        return np.concatenate([at_toe, found[:, :, 0]], axis=2)
+
+    @property
+    def is_half_a_plate(self) -> bool:
+        seam, half = self.placed.seam, self.settings.thickness / 2
+        return isinstance(seam, MeshSeam) and seam.is_as_thick(len(self._toes) // 2, half)
+
+    def plate_ends(self) -> bool:
+        """Whether the mesh shows that the toe's plate ends at the weld, or has an unfused gap."""
+        seam, source, thickness = self.placed.seam, self._sources[0], self.settings.thickness
+        if not isinstance(seam, MeshSeam):
+            return False
+        toes = np.unique(np.linspace(0, len(self._toes) - 1, _PROBED_TOES).astype(int))
+        if seam.boundary.is_shell:
+            return _shell_ends(seam, toes)
+        points = seam.boundary.region.points
+        blocks = element_blocks(source.result, points, Notes())
+        chosen = chosen_elements(blocks, source, self.settings.model, Notes())
+        near = blocks_near(points, chosen, seam.line.points[toes], (_BEHIND[-1] + 1) * thickness)
+        wider = replace(seam, boundary=BoundarySurface(MeshRegion(points, near), False))
+        paths = _faces_behind(wider, toes)
+        if not paths.reached.any():
+            return False
+        found = self._read_if_there(paths)
+        if found is None:  # there is no stress on those faces at all
+            return True
+        traction = np.abs(np.nan_to_num(found[..., 0])).max(axis=(0, 2, 3))
+        plate = np.abs(self._readings[..., 0]).max(axis=(0, 2, 3))[toes]
+        return bool((paths.reached.any(axis=1) & (traction < _FREE * plate)).any())
+
+
+def _faces_behind(seam: MeshSeam, toes: IntArray) -> ReadOutPaths:
+    """The first face across the plate behind each toe, at two depths in the plate."""
+    thickness, frames = seam.thickness, seam.frames
+    starts = frames.below(toes, thickness * np.array([0.25, 0.45]))
+    along = np.broadcast_to(frames.directions[toes, None], starts.shape)
+    targets = starts[:, :, None] - thickness * _BEHIND[:, None] * along[:, :, None]
+    ways = np.repeat(along.reshape(-1, 3), len(_BEHIND), axis=0)
+    found = seam.boundary.nearest(
+        targets.reshape(-1, 3),
+        0.6 * thickness * _BEHIND[1],
+        lambda asked, normals: dot(normals, ways[asked]) < -0.7,
+    )
+    hits = np.isfinite(found.gap).reshape(-1, len(_BEHIND))
+    first = found[np.arange(len(hits)) * len(_BEHIND) + hits.argmax(axis=1)]
+    normals = np.broadcast_to(frames.normals[toes, None], starts.shape)
+    return seam.paths_to(first, along, normals, along)
+
+
+def _is_across(own: FloatArray, asked: IntArray, normals: FloatArray) -> BoolArray:
+    return np.asarray(np.abs(dot(normals, own[asked])) < 0.8)
+
+
+def _shell_ends(seam: MeshSeam, toes: IntArray) -> bool:
+    """Whether a shell stops just behind a toe, at another shell."""
+    stops = toes[~seam.on_surface(toes, np.array([-1.9 * seam.thickness])).reached[:, 0]]
+    if not len(stops):
+        return False
+    across = partial(_is_across, seam.frames.normals[stops])
+    found = seam.boundary.nearest(seam.frames.origins[stops], 2 * seam.thickness, across)
+    return bool(np.isfinite(found.gap).any())
