@@ -55,3 +55,5 @@ class ScannedToe:
     error: float
     """The relative error of `factors` that the scan leaves."""
     secondary_bending: float
+    looks_treated: bool = False
+    """Whether its shape is that of a ground or peened toe."""

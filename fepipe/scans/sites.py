@@ -115,7 +115,9 @@ def _scanned(section: ScanSection, toe: Toe) -> ScannedToe | None:
     factors = PathFactors(toe.kf_averaged, toe.kf_averaged_bending)
     bending = section.secondary_bending * (-1 if toe.face == "back" else 1)
     error = toe.kf_averaged_error or 0.0
-    return ScannedToe(toe_name(toe), section.number, section.position, factors, error, bending)
+    return ScannedToe(
+        toe_name(toe), section.number, section.position, factors, error, bending, toe.looks_treated
+    )
 
 
 def _sites(analysis: "ScanAnalysis", inputs: JointInputs, notes: Notes) -> Iterator[Site]:

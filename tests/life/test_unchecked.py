@@ -12,6 +12,7 @@ from fepipe.joints.misalignment import MisalignmentResult, uncovered_km
 from fepipe.life.crack_growth.schema import CrackSettings
 from fepipe.life.partial_factors import warn_of_uneven_factors
 from fepipe.life.stress_life.schema import CurveSettings
+from tests.weldscan import SCANNERS, Butt
 
 GIVEN = {"kind": "given", "hot_spot_factor": 1, "thickness": 8}
 PLATE = {"kind": "plate", "thickness": 12}
@@ -175,3 +176,15 @@ def test_a_partial_factor_that_one_method_lacks_is_queried(keys, count):
     notes, toe = Notes(), CurveSettings(curve="EC3 80", strength_factor=1.35)
     warn_of_uneven_factors({"nominal": toe, "crack": CrackSettings(initial_depth=1, **keys)}, notes)
     assert ["not for life.crack" in text for text in notes.warnings] == [True] * count
+
+
+@pytest.mark.parametrize(
+    ("radius", "keys", "warns"),
+    [(5, {}, True), (5, {"treatment": "grinding"}, False), (0.4, {}, False)],
+)
+def test_a_ground_toe_that_is_assessed_as_welded_is_queried(tmp_path, radius, keys, warns):
+    points = SCANNERS["line"].scan(Butt(radius=radius, undercut=0.4).contour())
+    np.savetxt(tmp_path / "scan.csv", points, delimiter=",")
+    scan = {"kind": "profile", "file": tmp_path / "scan.csv", "thickness": 10}
+    result = run(scan, 60, {"hot_spot": {"curve": "FAT100", **keys}})
+    assert ("toe-looks-treated" in {kind.code for kind in result.warning_kinds}) == warns

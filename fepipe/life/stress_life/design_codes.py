@@ -102,6 +102,7 @@ def _benefit(
 ) -> Benefit | None:
     """What the case's treatment gains. A curve that is only compared may stay as welded."""
     if settings.treatment is None:
+        _warn_of_treated_shape(context)
         return None
     if isinstance(settings, CurveSettings) and settings.thickness:
         context = replace(context, site=context.site.with_plate_thickness(settings.thickness))
@@ -116,6 +117,19 @@ def _benefit(
         context.notes.assume(f"A curve is compared as welded: {error}.")
         return None
     return benefit
+
+
+def _warn_of_treated_shape(context: Context) -> None:
+    """Warn where scanned toes look treated, and the curve is that of as-welded ones."""
+    toes = context.site.weld.scanned_toes
+    if count := sum(toe.looks_treated for toe in toes):
+        context.notes.warn(
+            f"The scan looks ground or peened at {count} of its toes, but is assessed "
+            "as welded. The curves rest on tests of as-welded toes, and may err either way for "
+            "these. If all are treated, give `treatment` in [life.hot_spot] or [life.nominal].",
+            "toe-looks-treated",
+            Rank.DOUBTFUL,
+        )
 
 
 def _with_benefit(design: DesignCurve, benefit: Benefit) -> DesignCurve:
