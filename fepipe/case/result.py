@@ -10,7 +10,7 @@ from fepipe.core.results import Record, Result
 from fepipe.joints.misalignment import MisalignmentResult
 from fepipe.joints.result import NotchResult, StressResult
 from fepipe.life.methods import Lives
-from fepipe.life.result import SiteResult, Verdict
+from fepipe.life.result import CheckResult, SiteResult, Verdict
 from fepipe.loads.result import LoadResult
 from fepipe.scans.result import ProfileResult
 from fepipe.structures.result import HotSpotResult, SeamCases
@@ -27,6 +27,8 @@ class SolveTrial(Record):
     value: float
     utilisation: float | None
     passes: bool
+    incomplete: bool = False
+    """Whether nothing fails there, but a check is unchecked."""
 
 
 class Solved(Record):
@@ -36,6 +38,8 @@ class Solved(Record):
     unit: str
     between: tuple[float, float]
     """The range that was to be searched."""
+    unchecked: list[CheckResult] = []
+    """The checks that stand in the way of a pass just beyond `value`, or of any pass at all."""
     value: float | None = None
     """None if no value in the range just passes; a warning then says which way they all go."""
     passes_above: bool | None = None

@@ -12,12 +12,12 @@ from fepipe.batch.runner import Progress
 from fepipe.case.keys import CaseKey, find_key, full_key, key_value, shapes_the_joint, varied_case
 from fepipe.case.result import Solved, SolveTrial
 from fepipe.case.schema import Case, SolveFor, build_joint
-from fepipe.core.results import Notes
+from fepipe.core.results import Notes, listed
 from fepipe.core.values import shown_unit
 from fepipe.errors import InputError, under_key
 from fepipe.joints.site import Joint
 from fepipe.life.analysis import assess_joint
-from fepipe.life.result import Verdict
+from fepipe.life.result import CheckResult, Verdict
 from fepipe.notes import Rank, warning
 from fepipe.report.formatting import figure, utilisation_text
 
@@ -84,7 +84,7 @@ class _Search:
         return _changes(self.case, self.key.name, value, self.holds_force)
 
     def excess(self, value: float) -> float:
-        """How far the utilisation is over 1, on a scale from −1 to 1. Only a failure is over 0."""
+        """How far the utilisation is over 1, on a scale from −1 to 1. Only a pass is not over 0."""
         if value not in self.verdicts:
             case, notes = varied_case(self.case, self.changes(value)), Notes()
             reshaped = shapes_the_joint(case, self.key.name)
@@ -92,9 +92,10 @@ class _Search:
             verdict = assess_joint(case.life_inputs(), joint, notes).verdict
             assert verdict is not None
             self.verdicts[value], self.notes[value] = verdict, notes
-        utilisation = self.verdicts[value].utilisation
+        verdict = self.verdicts[value]
+        utilisation = None if verdict.status == "incomplete" else verdict.utilisation
         excess = 1.0 if utilisation is None else (utilisation - 1) / (utilisation + 1)
-        return min(excess, 0.0) if self.verdicts[value].passes else max(abs(excess), _NOTHING)
+        return min(excess, 0.0) if verdict.passes else max(abs(excess), _NOTHING)
 
     def is_possible(self, value: float) -> bool:
         """Try the value, and say whether the case takes it."""
@@ -105,7 +106,7 @@ class _Search:
         return value in self.verdicts
 
     def bracket_near(self, value: float) -> tuple[float, float] | None:
-        """The nearest two neighbouring values of which one passes and the other fails."""
+        """The nearest two neighbouring values of which only one passes."""
         pairs = pairwise(sorted(self.verdicts))
         found = [(a, b) for a, b in pairs if self.verdicts[a].passes != self.verdicts[b].passes]
         return min(found, key=lambda ends: min(abs(end - value) for end in ends), default=None)
@@ -196,6 +197,21 @@ def _just_passing(search: _Search, low: float, high: float) -> float:
             return value
 
 
+def _unchecked(search: _Search, value: float | None, start: float) -> list[CheckResult]:
+    """What is unchecked just beyond the solved value, or else nearest to the case's own."""
+    values = search.verdicts if value is None else search.bracket_near(value) or ()
+    incomplete = [each for each in values if search.verdicts[each].status == "incomplete"]
+    if not incomplete:
+        return []
+    nearest = min(incomplete, key=lambda each: abs(each - start))
+    return [check for check in search.verdicts[nearest].checks if check.state == "unchecked"]
+
+
+def _left_open(checks: list[CheckResult]) -> str:
+    names = listed([f'"{check.name}"' for check in checks])
+    return f"the verdict is incomplete, as it has not checked {names}."
+
+
 def _unsolved(search: _Search, unit: str) -> str:
     """Why there is no value, as a sentence."""
     low, high = min(search.verdicts), max(search.verdicts)
@@ -223,7 +239,10 @@ def _unsolved(search: _Search, unit: str) -> str:
 
 
 def _note_jump(solved: Solved, notes: Notes) -> None:
-    if solved.verdict and (utilisation := solved.verdict.utilisation or 0.0) < 1 - _JUMP:
+    if solved.unchecked:
+        text = f"Beyond the solved {solved.key} nothing fails, but {_left_open(solved.unchecked)}"
+        notes.warn(text, "solved-at-an-unchecked-check", Rank.DOUBTFUL)
+    elif solved.verdict and (utilisation := solved.verdict.utilisation or 0.0) < 1 - _JUMP:
         notes.warn(
             f"The utilisation jumps past 1 at the solved {solved.key}, where it is "
             f"{utilisation_text(utilisation)}.",
@@ -267,7 +286,11 @@ def solve_for(
         raise InputError(f"no value from {span} is possible ({cause}){hint}", key="solve.between")
     fields: dict[str, Any] = {}
     if bracket is None:
-        notes.warn(_unsolved(search, unit), "no-value-just-passes", Rank.DOUBTFUL)
+        text = _unsolved(search, unit)
+        if unchecked := _unchecked(search, None, start):
+            text = f"No value of {key.name} passes. Wherever nothing fails, {_left_open(unchecked)}"
+        fields = {"unchecked": unchecked}
+        notes.warn(text, "no-value-just-passes", Rank.DOUBTFUL)
     else:
         with under_key("solve.between"):
             value = _just_passing(search, *bracket)
@@ -276,6 +299,7 @@ def solve_for(
             "passes_above": search.verdicts[bracket[1]].passes,
             "changes": search.changes(value),
             "verdict": search.verdicts[value],
+            "unchecked": _unchecked(search, value, start),
         }
         if search.holds_force:
             other = search.changes(thicker := value * (1 + _TOLERANCE))["load.scale"]
@@ -283,7 +307,12 @@ def solve_for(
                 fields["changes"]["load.scale"] / other, thicker / value
             )
     trials = [
-        SolveTrial(value=value, utilisation=verdict.utilisation, passes=verdict.passes)
+        SolveTrial(
+            value=value,
+            utilisation=verdict.utilisation,
+            passes=verdict.passes,
+            incomplete=verdict.status == "incomplete",
+        )
         for value, verdict in sorted(search.verdicts.items())
     ]
     solved = Solved(key=key.name, unit=unit, between=(low, high), trials=trials, **fields)

@@ -114,7 +114,13 @@ def solved_answers(solved: Solved | None) -> list[Answer]:
     if (value := solved.value) is None or solved.verdict is None:
         every = "passes" if solved.trials[0].passes else "fails"
         span = f"{figure(solved.trials[0].value)} to {figure(solved.trials[-1].value, solved.unit)}"
-        return [Answer(f"Solved {solved.key}", "No value", "", f"The check {every} from {span}.")]
+        note = f"The check {every} from {span}."
+        if solved.unchecked:
+            note = f"From {span}, the verdict is incomplete wherever nothing fails."
+        return [
+            Answer(f"Solved {solved.key}", "No value", "", note),
+            *(Answer("In the way", each.name, note=each.reason) for each in solved.unchecked),
+        ]
     name = f"{'Least' if solved.passes_above else 'Greatest'} {solved.key} that passes"
     note = f"{_governing(solved.verdict)}."
     if len(solved.changes) > 1:
@@ -137,11 +143,12 @@ def solved_chapters(solved: Solved | None) -> list[Chapter]:
         return []
     text = "The other chapters assess the case as it is written."
     if (before := solved.written_verdict) and solved.rounded is not None:
+        outcome = "is incomplete" if before.status == "incomplete" else before.status
         text = joined(
             "",
             f"The whole assessment is for {solved.key} = ",
             amount(solved.rounded, solved.unit, _passing_side(solved), _FIGURES + 1),
-            f". As it is written, the case {'passes' if before.passes else 'fails'}, with a "
+            f". As it is written, the case {outcome}, with a "
             f"utilisation of {utilisation_text(before.utilisation)}.",
         )
     return [Chapter(f"Solving for {solved.key}", _search_plots(solved), text=text)]

@@ -87,7 +87,7 @@ def _with_flag(error: InputError, name: str) -> str:
 
 
 def main() -> None:
-    """Exit with 0 when done, 2 on bad input, 3 where --check fails, and 1 on anything else."""
+    """Exit with 0 when done, 2 on bad input, 3 where --check finds no pass, and otherwise 1."""
     # The matrices are small: BLAS threads only slow them down, and cost memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # pydantic would search every installed package for plugins.

@@ -41,7 +41,7 @@ def run(
     jobs: Jobs = None,
     report: Report = True,
     check: Annotated[
-        bool, typer.Option("--check", help="Exit with status 3 if the joint fails its check.")
+        bool, typer.Option("--check", help="Exit with status 3 if it fails or is incomplete.")
     ] = False,
     units: ShownUnits = None,
     as_json: Json = False,
@@ -95,7 +95,7 @@ def study(
     scheduler: Scheduler = None,
     report: Report = True,
     check: Annotated[
-        bool, typer.Option("--check", help="Exit with status 3 if any run fails its check.")
+        bool, typer.Option("--check", help="Exit with status 3 if a run fails or is incomplete.")
     ] = False,
     units: ShownUnits = None,
     as_json: Json = False,
@@ -119,7 +119,7 @@ def study(
         raise typer.Exit(1)
     if check and result.failing_the_check is None:
         raise InputError(f"{case}: {_NO_DESIGN_LIFE}")
-    if check and result.failing_the_check:
+    if check and (result.failing_the_check or result.incomplete):
         raise typer.Exit(_CHECK_FAILS)
     if check and result.impossible:  # a run without a result has not passed
         raise typer.Exit(1)

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 _WIDTH, _MOST_LINES, _MOST_ITEMS = 100, 6, 4
 _ANSWERS = {
-    "run": "verdict.passes verdict.utilisation verdict.method solved.key solved.value "
+    "run": "verdict.status verdict.utilisation verdict.method solved.key solved.value "
     "site stress.kt stress.kt_error stress.hot_spot_factor notch.kf life.*.cycles",
     "kt": "kt kt_error kt_bending hot_spot_factor hot_spot_factor_bending",
     "kt table": "count failed overall.kt.mean overall.kt.deviation worst.kt worst.row",
@@ -16,7 +16,7 @@ _ANSWERS = {
     "critical.toe.side critical.section sections skipped",
     "hotspot": "hot_spot effective membrane bending rule toe points",
     "rainflow": "total_count cubic_mean_range minimum maximum unit samples",
-    "study": "runs impossible failed points",
+    "study": "runs failing_the_check incomplete impossible failed points",
     "fit sn": "slope log10_constant scatter strength_2e6 characteristic.strength_2e6 unit "
     "failures runouts",
     "fit strain": "series constants.*",

@@ -4,7 +4,8 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import chain
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from fepipe.errors import FepipeError, InputError
 from fepipe.io.tables.writer import Cells, csv_bytes
 from fepipe.notes import without_numbers
 from fepipe.studies.plan import StudyPlan
-from fepipe.studies.result import Quantity, Ranking, RunProblem, StudyPoint
+from fepipe.studies.result import OpenCheck, Quantity, Ranking, RunProblem, StudyPoint
 from fepipe.studies.row import MESH_ERRORS, PASSES, NoteParts, RowResult
 from fepipe.studies.statistics import band, describe_draws, finite, ranking
 
@@ -60,6 +61,38 @@ class Outcomes:
         """The notes in full of each run that is the first to make one."""
         self.warnings: dict[int, str] = {}
         """The warnings, as one text, of each run whose notes came in full."""
+        self.statuses = [""] * count
+        """Each run's verdict, where it has one."""
+        self.open_checks: dict[int, list[tuple[str, str, str]]] = {}
+        """Those of each run that has any."""
+
+    def verdict_columns(self, numbers: Sequence[int]) -> dict[str, Cells]:
+        """Return these runs' statuses for study.csv, with what is unchecked or waived."""
+        if PASSES not in self.quantities:
+            return {}
+        checks = [self.open_checks.get(number, ()) for number in numbers]
+        return {
+            "verdict.status": [self.statuses[number] for number in numbers],
+            "verdict.unchecked": [
+                "; ".join(name for state, name, _ in each if state == "unchecked")
+                for each in checks
+            ],
+            "verdict.waived": [
+                "; ".join(f"{name}: {why}" for state, name, why in each if state == "waived")
+                for each in checks
+            ],
+        }
+
+    def grouped_checks(self) -> list[OpenCheck]:
+        """Return each unchecked check once, and each waiver once for each of its reasons."""
+        groups: dict[tuple[str, str, str], dict[str, Any]] = {}
+        for number, checks in sorted(self.open_checks.items()):
+            for state, name, reason in checks:
+                first = {"name": name, "state": state, "reason": reason, "count": 0}
+                group = groups.setdefault((state, name, reason * (state == "waived")), first)
+                group.setdefault("first_row", self.rows[number])
+                group["count"] += 1
+        return [OpenCheck(**groups[key]) for key in sorted(groups)]
 
     def problem(self, number: int) -> str | None:
         """Return why a run has no result, if it has none."""
@@ -102,13 +135,15 @@ class Outcomes:
 
     def as_fields(self, quantities: Iterable[str]) -> dict[str, Any]:
         """Return the keys of a `StudyResult` that count its runs, and the quantities' units."""
-        passes = self.quantities.get(PASSES)
+        is_checked = PASSES in self.quantities
         return {
             "runs": self.count,
             "interpolated": int(self.interpolated.sum()),
             "impossible": self.impossible,
             "failed": self.failed,
-            "failing_the_check": None if passes is None else int((passes == 0).sum()),
+            "failing_the_check": self.statuses.count("fails") if is_checked else None,
+            "incomplete": self.statuses.count("incomplete") if is_checked else None,
+            "open_checks": self.grouped_checks(),
             "problems": self.grouped_problems(),
             "units": {name: quantity_unit(name) for name in quantities},
         }
@@ -120,6 +155,13 @@ class Outcomes:
             self.interpolated[number] = False
             return
         self.done[number] = True
+        self.interpolated[number] &= row.from_factors
+        self.statuses[number] = sys.intern(row.status)
+        if row.open_checks:
+            self.open_checks[number] = [
+                (sys.intern(state), sys.intern(name), sys.intern(reason))
+                for state, name, reason in row.open_checks
+            ]
         for name, value in row.quantities.items():
             if name not in self.quantities:
                 self.quantities[name] = np.full(self.count, np.nan)
@@ -222,6 +264,7 @@ def single_points(
             outputs={name: finite(value) for name, value in values.items() if not np.isnan(value)},
             interpolated=bool(outcomes.interpolated[number]),
             problem=outcomes.problem(number),
+            status=cast(Any, outcomes.statuses[number] or None),
         )
 
 
@@ -248,13 +291,18 @@ def _table_block(plan: StudyPlan, outcomes: Outcomes, start: int) -> dict[str, C
     # A given `notch.kf` is both an input and a result, and the input is there in every row.
     results = {name: v for name, v in outcomes.quantities.items() if name not in plan.columns}
     columns |= {name: values[rows] for name, values in (plan.columns | results).items()}
+    columns |= outcomes.verdict_columns(rows.tolist())
     problems = [outcomes.problem(number) or "" for number in rows.tolist()]
     return columns | {"interpolated": outcomes.interpolated[rows], "problem": problems}
 
 
 def table_parts(plan: StudyPlan, outcomes: Outcomes) -> Iterator[bytes]:
     """Yield study.csv a block of rows at a time, so that a million rows are never one text."""
-    if not all(failure.problem.isascii() for failure in outcomes.problems.values()):
+    texts = chain(
+        (failure.problem for failure in outcomes.problems.values()),
+        (check.name + check.reason for check in outcomes.grouped_checks()),
+    )
+    if not all(text.isascii() for text in texts):
         yield _BYTE_ORDER_MARK
     for start in range(0, len(plan), _BLOCK_ROWS):
         text = csv_bytes(_table_block(plan, outcomes, start)).removeprefix(_BYTE_ORDER_MARK)

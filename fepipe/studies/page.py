@@ -8,7 +8,6 @@ from fepipe.life.methods import method_label
 from fepipe.report.formatting import (
     NO_FAILURE,
     amount,
-    counted,
     digits,
     figure,
     heading,
@@ -38,7 +37,7 @@ from fepipe.studies.result import (
     StudyPoint,
     StudyResult,
 )
-from fepipe.studies.table_page import extreme_answer, table_page
+from fepipe.studies.table_page import extreme_answer, table_page, verdict_answers
 
 _MOST_POINTS = 20
 _MOST_INFLUENCES = 5
@@ -309,6 +308,9 @@ def _sweep(study: StudyResult, names: list[str]) -> tuple[list[Answer], list[Cha
         ]
         for p in study.points
     )
+    if any(point.status for point in study.points):
+        head = [*head, "Check"]
+        rows = ([*row, point.status] for row, point in zip(rows, study.points, strict=True))
     title = "Points, from the lowest percentile to the highest" if study.scattered else "Points"
     points = table(title, head, rows, _MOST_POINTS)
     return answers, [
@@ -317,24 +319,12 @@ def _sweep(study: StudyResult, names: list[str]) -> tuple[list[Answer], list[Cha
     ]
 
 
-def _verdict(study: StudyResult) -> list[Answer]:
-    """Whether every run passes. A run without a result has not passed."""
-    if (failing := study.failing_the_check) is None:
-        return []
-    unchecked = study.impossible + study.failed
-    note = f"The check fails in {failing or 'none'} of {counted(study.runs - unchecked, 'run')}."
-    if unchecked:
-        note += f" {counted(unchecked, 'more run')} could not be checked."
-    outcome = "Fails" if failing else "Incomplete" if unchecked else "Passes"
-    return [Answer("Verdict", outcome, "", note, not (failing or unchecked))]
-
-
 def study_page(study: StudyResult) -> Page:
     """What was varied, and the range or the percentiles of each output."""
     if study.table is not None:
         return table_page(study, study.table)
     answers, chapters = (_sweep if study.swept else _monte_carlo)(study, _names(study))
-    answers = [*_verdict(study), *answers]
+    answers = [*verdict_answers(study), *answers]
     counts = {"Runs": study.runs, "Specimens": study.samples if study.scattered else None}
     counts |= {"Toes of each": study.toes if study.toes > 1 else None}
     counts |= {"Interpolated": study.interpolated}

@@ -110,6 +110,8 @@ class StudyPoint(Record):
     """Whether any Kt here was interpolated between solutions."""
     problem: str | None = None
     """Why the point has no result."""
+    status: Literal["passes", "fails", "incomplete"] | None = None
+    """Without scatter: the verdict's, if there is a design life."""
     quantities: dict[str, Quantity] = {}
     """With scatter: the distribution of each quantity."""
     bands: dict[str, Band] = {}
@@ -160,6 +162,17 @@ class RunProblem(Record):
     """As study.csv numbers it: from 1, or with a table by its row in that file."""
     impossible: bool
     """The values break a limit. If false, they are sound and the calculation failed."""
+
+
+class OpenCheck(Record):
+    """A check that some runs leave unchecked, or that the user has waived."""
+
+    name: str
+    state: Literal["unchecked", "waived"]
+    reason: str
+    """What to add to the case, as in the first of those runs; or the user's reason."""
+    count: int
+    first_row: int
 
 
 class CaseTable(Record):
@@ -218,6 +231,9 @@ class StudyResult(Result):
     failed: int
     failing_the_check: int | None = None
     """The runs that do not last their design life; None where there is no design life."""
+    incomplete: int | None = None
+    """The other runs that do not pass: nothing in them fails, but a check is unchecked."""
+    open_checks: list[OpenCheck] = []
     problems: list[RunProblem] = []
     """The commonest reasons for the impossible and the failed runs."""
     units: dict[str, str]

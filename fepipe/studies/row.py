@@ -14,8 +14,9 @@ from fepipe.case.unused import note_unused_keys
 from fepipe.core.results import Notes
 from fepipe.joints.site import Joint
 from fepipe.life.analysis import Assessment, assess_joint
+from fepipe.life.result import Verdict
 from fepipe.notes import Note, Rank, Severity, without_numbers
-from fepipe.studies.beads import bead_joint
+from fepipe.studies.beads import bead_joint, needs_the_field
 
 NoteParts: TypeAlias = tuple[str, Severity, str, Rank]
 """The text, severity, code and rank of a note."""
@@ -65,6 +66,12 @@ class RowResult:
     """The `note_marks` of each warning and assumption, whose texts would fill the journal."""
     told: list[NoteParts] = field(default_factory=list)
     """The notes in full, where they are asked for."""
+    status: str = ""
+    """The verdict's, if there is a design life."""
+    open_checks: list[tuple[str, str, str]] = field(default_factory=list)
+    """The state, name and reason of each check that is unchecked or waived."""
+    from_factors: bool = False
+    """Whether it rests on the factors that it was given, with no section solved for it."""
 
 
 _wording = lru_cache(maxsize=500)(without_numbers)
@@ -129,6 +136,11 @@ def _quantities(assessment: Assessment) -> Iterator[tuple[str, float | None]]:
         yield "verdict.utilisation", assessment.verdict.utilisation
 
 
+def _open_checks(verdict: Verdict | None) -> list[tuple[str, str, str]]:
+    checks = verdict.checks if verdict else []
+    return [(c.state, c.name, c.reason) for c in checks if c.state in ("unchecked", "waived")]
+
+
 def run_row(setup: StudySetup, run: RunInputs, in_full: bool = False) -> RowResult:
     """Return the quantities, fatigue strengths and notes of one run."""
     case, joint, joint_notes = _case_and_joint(setup, run)
@@ -137,6 +149,8 @@ def run_row(setup: StudySetup, run: RunInputs, in_full: bool = False) -> RowResu
     if provenance := case.material.provenance():
         notes.assume(provenance)
     assessment = assess_joint(case.life_inputs(), joint, notes, curve_cycles=setup.band_cycles)
+    if run.factors and needs_the_field(assessment.verdict):
+        return run_row(setup, RunInputs(run.changes), in_full)
     note_unused_keys(case, joint, assessment, notes)
     strengths = {
         method: ranges
@@ -151,6 +165,9 @@ def run_row(setup: StudySetup, run: RunInputs, in_full: bool = False) -> RowResu
         strengths,
         list(note_marks(notes.told.values())),
         [(str(n), n.severity, n.code, n.rank) for n in notes.told.values() if in_full],
+        assessment.verdict.status if assessment.verdict else "",
+        _open_checks(assessment.verdict),
+        bool(run.factors),
     )
 
 

@@ -6,11 +6,11 @@ from itertools import zip_longest
 
 from fepipe.case.schema import Case
 from fepipe.life.methods import Lives, method_label
-from fepipe.report.formatting import NO_FAILURE, digits, figure, heading
+from fepipe.report.formatting import NO_FAILURE, counted, digits, figure, heading
 from fepipe.report.page import Answer, Cell, Chapter, Page, PageTable, Plot, answer, plot, table
 from fepipe.studies.labels import quantity_name
 from fepipe.studies.outcomes import is_worst_when_low, quantity_unit
-from fepipe.studies.result import CaseTable, MethodComparison, StudyResult
+from fepipe.studies.result import CaseTable, MethodComparison, StudyPoint, StudyResult
 from fepipe.studies.row import PASSES
 
 _TERMINAL_ROWS = 20
@@ -45,6 +45,29 @@ def _worst(study: StudyResult, cases: CaseTable, name: str) -> list[Answer]:
     return extreme_answer(name, value, f"row {row}")
 
 
+def verdict_answers(study: StudyResult) -> list[Answer]:
+    """Whether every run passes, and what is left open. A run without a result has not passed."""
+    if (failing := study.failing_the_check) is None:
+        return []
+    lost, run = study.impossible + study.failed, "row" if study.table else "run"
+    judged = sum(PASSES in point.outputs for point in study.points)
+    judged = judged if study.table else study.runs - lost
+    note = f"The check fails in {failing or 'none'} of {counted(judged, run)}."
+    if study.incomplete:
+        note += f" It is incomplete in {study.incomplete}."
+    if judged < study.runs:
+        note += f" {counted(study.runs - judged, f'more {run}')} could not be checked."
+    is_open = study.incomplete or judged < study.runs
+    outcome = "Fails" if failing else "Incomplete" if is_open else "Passes"
+    answers = [Answer("Verdict", outcome, "", note, outcome == "Passes")]
+    for check in study.open_checks[:_TERMINAL_ROWS]:
+        where = f"In {counted(check.count, run)}, as in row {check.first_row}: {check.reason}"
+        answers.append(Answer(check.state.capitalize(), check.name, note=where))
+    if more := len(study.open_checks[_TERMINAL_ROWS:]):
+        answers.append(Answer("Unchecked or waived", f"{more} more", note="See study.csv."))
+    return answers
+
+
 def _checked(study: StudyResult, cases: CaseTable) -> list[Answer]:
     """How many rows fail the check of their design life, and the worst of them."""
     rows = zip(cases.rows, (point.outputs for point in study.points), strict=True)
@@ -57,6 +80,7 @@ def _checked(study: StudyResult, cases: CaseTable) -> list[Answer]:
     highest = "Unbounded" if used[worst] == math.inf else figure(used[worst], side="up")
     return [
         *answer("Rows that fail the check", study.failing_the_check, "", f"of {len(checked)}"),
+        *answer("Rows that are incomplete", study.incomplete or None, "", f"of {len(checked)}"),
         Answer("Highest utilisation", highest, note=f"row {worst}"),
     ]
 
@@ -107,14 +131,18 @@ def _by_method(study: StudyResult, key: str, unit: str = "") -> dict[str, list[C
     }
 
 
+def _status(point: StudyPoint) -> str | None:
+    """A result that was stored before there was a status tells only whether it passes."""
+    return point.status or {1.0: "passes", 0.0: "fails", None: None}[point.outputs.get(PASSES)]
+
+
 def _row_tables(study: StudyResult, cases: CaseTable, factors: list[str]) -> Iterator[PageTable]:
     """The rows' results, in a table for each kind so that many methods fit the page."""
     tested: list[Cell] = [
         f"> {digits(life, 'cycles')}" if life and ran_out else life
         for life, ran_out in zip(cases.tested_cycles, cases.runouts, strict=True)
     ]
-    passes = (point.outputs.get(PASSES) for point in study.points)
-    checks: list[Cell] = [None if ok is None else "passes" if ok else "fails" for ok in passes]
+    checks: list[Cell] = [_status(point) for point in study.points]
     labels = {"Row": [*map(str, cases.rows)], "Label": cases.labels}
     tests = {"Tested (cycles)": tested}
     for title, before, results, after in (
@@ -134,7 +162,7 @@ def table_page(study: StudyResult, cases: CaseTable) -> Page:
     factors = [] if lives else [n for n in study.units if not n.endswith(("_bending", "_error"))]
     answers = [each for pair in study.comparison.items() for each in _record(*pair)]
     answers = answers or [each for name in lives + factors for each in _worst(study, cases, name)]
-    answers = [*_checked(study, cases), *answers]
+    answers = [*verdict_answers(study), *_checked(study, cases), *answers]
     rows = zip(cases.rows, study.points, strict=True)
     bad = ([str(row), point.problem] for row, point in rows if point.problem)
     chapters = [

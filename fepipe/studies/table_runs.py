@@ -93,6 +93,7 @@ def _study_csv(rows: CaseRows, outcomes: Outcomes) -> bytes:
         f"{name} (result)" if name in own else name: outcomes.quantities[name]
         for name in _quantities(outcomes)
     }
+    results |= outcomes.verdict_columns(range(len(rows)))
     results["problem"] = [outcomes.problem(index) or "" for index in range(len(rows))]
     results["warnings"] = [outcomes.warnings.get(index, "") for index in range(len(rows))]
     columns: dict[str, Cells] = {"row": rows.rows}

@@ -175,7 +175,9 @@ def test_each_row_has_its_own_check_and_warnings(cli, written, tmp_path):
     assert "Rows that fail the check 1 of 3" in said
     assert f"Highest utilisation {120 / 80 / 2 ** (1 / 3):.2f}" in said
     rows = list(csv.DictReader((tmp_path / "results/c/study.csv").read_text("utf-8").splitlines()))
-    assert [each["verdict.passes"] for each in rows] == ["1", "0", "1"]
+    assert [each["verdict.passes"] for each in rows] == ["1", "0", "0"]
+    # The last row reaches 1000 MPa, far past yield, where its class does not hold.
+    assert [each["verdict.status"] for each in rows] == ["passes", "fails", "incomplete"]
     assert ["yield strength" in each["warnings"] for each in rows] == [False, False, True]
 
 
