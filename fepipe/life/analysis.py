@@ -83,9 +83,11 @@ def assess_joint(
         warn_of_uneven_factors(inputs.methods, notes)
         checker = Checker(inputs, loads, design, methods, lives, contexts_of, exact)
         verdict = checker.verdict(joint, notes)
+    described = next(each for each in contexts if each.site.identity == site.identity)
+    notes.include(described.notes)
     return Assessment(
         site,
-        notch_factor(inputs.notch, inputs.material, site, notes),
+        described.notch,
         loading,
         Lives(**lives),
         _site_rows(joint, contexts, methods),
@@ -131,20 +133,17 @@ def _site_contexts(
         sites = on_both_faces([ready_for_bending(site, notes) for site in sites])
     km = misalignment.km if misalignment else 1.0
     follows_load = straightening_cycle(inputs, first) is not None
-    contexts = [
-        Context(
-            inputs,
-            site,
-            loads.at(site).seen_from(site.face, site.secondary_bending),
-            notch_factor(inputs.notch, inputs.material, site, Notes()),
-            Notes(),
-            misalignment,
-            partial(_magnification, inputs, joint, Notes()) if follows_load else None,
-            sense,
-        ).with_km(km)
-        for sense in ((1, -1) if first.has_bending and km != 1 else (1,))
-        for site in sites
-    ]
+    magnification = partial(_magnification, inputs, joint, Notes()) if follows_load else None
+
+    def context(site: Site) -> Context:
+        """Its notes hold those of its Kf, which are wanted only of the site that is described."""
+        loading, own = loads.at(site).seen_from(site.face, site.secondary_bending), Notes()
+        notch = notch_factor(inputs.notch, inputs.material, site, own)
+        return Context(inputs, site, loading, notch, own, misalignment, magnification)
+
+    senses = (1, -1) if first.has_bending and km != 1 else (1,)
+    aligned = [*map(context, sites)]
+    contexts = [replace(each, sense=sense).with_km(km) for sense in senses for each in aligned]
     return [each.under(each.loading) for each in contexts] if loads.is_screened else contexts
 
 

@@ -113,11 +113,15 @@ class MethodAtSites:
             life = life.model_copy(update={"strength_2e6": strength})
         return life if design is None else self.checked(design, life)
 
+    def _limit_load(self, design: DesignLife) -> Trial | None:
+        sites = list(zip(self.contexts, self.solutions, strict=True))
+        return limit_load(self.solve, sites, self.worst, design)
+
     def checked(self, design: DesignLife, life: Life | None = None) -> Life:
         """That life, or else a bare one, with its damage and utilisation."""
-        self.limit = limit_load(self.solve, self.contexts, self.worst, design)
+        self.limit = self._limit_load(design)
         if self.limit and self._refine(self.limit.index):
-            self.limit = limit_load(self.solve, self.contexts, self.worst, design)
+            self.limit = self._limit_load(design)
         life = life or Life(**self.governing.span, outcome="", site=self.governing.site)
         return verified(life, self.limit, design, self.contexts[self.worst].notes)
 

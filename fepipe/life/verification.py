@@ -23,6 +23,8 @@ from fepipe.loads.schema import LoadTable
 from fepipe.notes import Rank
 
 Solve: TypeAlias = Callable[[Context], LifeSolution]
+Solved: TypeAlias = Sequence[tuple[Context, LifeSolution]]
+"""Each site of a method, with its life under the case's own load."""
 
 _ROUNDING = 1e-9
 """A life this close to the design life reaches it."""
@@ -83,12 +85,12 @@ class Trial:
     """Why the method gives no life at this load. That counts as failing."""
 
 
-def _trial(
-    solve: Solve, contexts: Sequence[Context], design: DesignLife, index: int, log_scale: float
-) -> Trial:
-    context = contexts[index].quiet()
+def _trial(solve: Solve, sites: Solved, design: DesignLife, index: int, log_scale: float) -> Trial:
+    context, life = sites[index]
     try:
-        life = solve(context.under(context.loading.with_cycles_scaled(math.exp(log_scale))))
+        if log_scale:
+            loading = context.loading.with_cycles_scaled(math.exp(log_scale))
+            life = solve(context.quiet().under(loading))
     except InputError as error:
         return Trial(log_scale, -_ENDLESS, context.site, index, str(error))
     ratio = _life_ratio(life, design)
@@ -125,20 +127,18 @@ def _limit_load(trial_at: Callable[[float], Trial], start: float) -> Trial | Non
     return replace(fails, log_scale=passes, margin=trials[passes].margin)
 
 
-def limit_load(
-    solve: Solve, contexts: Sequence[Context], first: int, design: DesignLife
-) -> Trial | None:
+def limit_load(solve: Solve, sites: Solved, first: int, design: DesignLife) -> Trial | None:
     """The limit load of the weakest site, starting with the site `first`.
 
     `solve` is the method itself, so whatever it takes into account is in the utilisation too. The
     site with the shortest life need not be the weakest at the design life, so every other site is
     tried at the limit load, and is solved for only if it fails there.
     """
-    trial_at = cache(partial(_trial, solve, contexts, design))
+    trial_at = cache(partial(_trial, solve, sites, design))
     worst = _limit_load(partial(trial_at, first), 0.0)
     if worst is None and trial_at(first, 0.0).margin < 0:
         return None
-    for site in range(len(contexts)):
+    for site in range(len(sites)):
         log_scale = worst.log_scale if worst else _FURTHEST
         if site != first and trial_at(site, log_scale).margin < 0:
             start = log_scale if worst else 0.0
