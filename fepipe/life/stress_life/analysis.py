@@ -203,11 +203,15 @@ class StressSolution(LifeSolution):
                 "compared-without-shear",
                 Rank.MINOR,
             )
+        before = set(context.notes.warnings)
         with located("compare"):
             others = [self._compared(curve, self.measure) for curve in settings.compare]
         with located("compare_nominal"):
             nominal = nominal_measure(context.site)
-            return others + [self._compared(curve, nominal) for curve in settings.compare_nominal]
+            others += [self._compared(curve, nominal) for curve in settings.compare_nominal]
+        for note in set(context.notes.warnings) - before:  # no verdict rests on a compared curve
+            note.rank = min(note.rank, Rank.DOUBTFUL)
+        return others
 
     def _compared(self, curve: str | UserCurve, measure: StressMeasure) -> Comparison:
         """The life on a compared curve, which stays at its own probability of failure."""
