@@ -40,6 +40,9 @@ def averaged_stress_error(weld: MeasuredWeld, along: float, depth: float) -> flo
     turn, radius = contour.turn_at(along), 0.0
     if toe is not None:
         turn, radius = max(toe.shape.turn, turn), toe.interval[0]
+    elif flaw := next((each for each in weld.flaws if each.first <= along <= each.last), None):
+        # The filter would have shortened at a floor that is much sharper than the contour's.
+        radius = max(flaw.radius - contour.smoothing.shortest, 0.0) / 2
     hollow = turn / k**2 * np.sinc(k * radius * turn / (2 * math.pi))
     is_kept = toe is not None and toe.guide is not None
     hidden = _integral(gain * hollow * (1 - seen * (1.0 if is_kept else passed)))
