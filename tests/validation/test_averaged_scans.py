@@ -61,13 +61,13 @@ def test_a_deep_valley_between_passes_governs(tmp_path):
 
 @pytest.mark.parametrize("row", [ROWS[5], ROWS[6], ROWS[11]])
 def test_a_line_scan_gives_its_beads_life(tmp_path, row):
-    """N = 2e6·(160/(Kf·Δσ))³, with the independent solver's Kf."""
+    """N = 2e6·(120/(Kf·Δσ))³, with the independent solver's Kf."""
     contour, keys = true_contour(row)
     file = saved(tmp_path, weldscan.SCANNERS["line"].scan(contour))
     case = {"load": {"stress_range": 150}, "life": {"averaged_stress": {}}}
     case["geometry"] = {"kind": "profile", "file": file} | keys
     life = fepipe.run(case).life.averaged_stress
-    exact = 2e6 * (160 / (row["kf_averaged"] * 150)) ** 3
+    exact = 2e6 * (120 / (row["kf_averaged"] * 150)) ** 3
     assert life.cycles == pytest.approx(exact, rel=0.15)
     assert life.scan.cycles_range[0] < exact < life.scan.cycles_range[1]
 

@@ -161,7 +161,7 @@ def lives_along_seam(axes: Axes, scan: ScanLives) -> None:
     for number, name in enumerate(dict.fromkeys(each.toe for each in scan.toes)):
         toes = [each for each in scan.toes if each.toe == name]
         along, lives = [each.position for each in toes], or_gaps(each.cycles for each in toes)
-        title, marker = f"{sentence(name)} toe", "o" if len(toes) <= _MOST_MARKED else ""
+        title, marker = sentence(toes[0].label), "o" if len(toes) <= _MOST_MARKED else ""
         axes.plot(along, lives, label=title, color=colour(number), lw=1.1, ms=3, marker=marker)
     if cycles := scan.governing.cycles:
         operating_point(axes, scan.governing.position, cycles, f"Governing: {life_text(cycles)}")

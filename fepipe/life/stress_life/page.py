@@ -35,7 +35,7 @@ def _scan_table(scan: ScanLives) -> PageTable:
     worst, count = scan.governing, len(scan.toes)
     is_seam = scan.toes[0].section != scan.toes[-1].section
     where = f" of section {worst.section}, at {worst.position:.2f} mm" * is_seam
-    rows = {f"Governing: the {worst.toe} toe{where}": life_text(worst.cycles)}
+    rows = {f"Governing: the {worst.label}{where}": life_text(worst.cycles)}
     doubt = f"With twice the scan's error, there ± {200 * scan.kf_error:.1f} % in Kf"
     rows[doubt] = " to ".join(map(life_text, scan.cycles_range))
     if is_seam:

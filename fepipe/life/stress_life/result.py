@@ -229,9 +229,13 @@ class ToeLife(Record):
     position: float
     """Along the seam, mm."""
     toe: str
-    """Its side, and its face if that is the back."""
+    """Its side, and its face if that is the back; or the name of a hollow."""
     cycles: float | None
     """On the design curve; None if it does not fail."""
+
+    @property
+    def label(self) -> str:
+        return self.toe if "hollow" in self.toe else f"{self.toe} toe"
 
 
 class ScanLives(Record):
