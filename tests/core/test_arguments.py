@@ -81,3 +81,14 @@ heavy = {"numba", "pandas", "fepipe.io.tables", "fepipe.io.histories"} & set(sys
 assert not heavy, heavy
 """
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_a_run_that_solves_nothing_loads_no_scipy():
+    """It would double the time of the run."""
+    program = """
+import sys, fepipe
+geometry, life = {"kind": "given", "hot_spot_factor": 1.2}, {"hot_spot": {"curve": "IIW FAT90"}}
+fepipe.run({"geometry": geometry, "load": {"stress_range": 80}, "life": life})
+assert "scipy" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

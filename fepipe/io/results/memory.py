@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 from fepipe.errors import InputError, located
 from fepipe.io.in_memory import as_array
 from fepipe.io.results.model import Array, CellBlock, ResultFile, in_space
-from fepipe.stress.mesh.field import Location
+
+if TYPE_CHECKING:
+    from fepipe.stress.mesh.field import Location
 
 
 @runtime_checkable

@@ -5,14 +5,16 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fepipe.arrays import BoolArray, FloatArray, IntArray, padded
 from fepipe.errors import FepipeError, InputError
-from fepipe.stress.mesh.field import Location
+
+if TYPE_CHECKING:  # every case loads this module, and that one loads scipy
+    from fepipe.stress.mesh.field import Location
 
 MOST_NODES = 20_000_000
 MOST_VALUES = 2**30
@@ -45,7 +47,7 @@ class Array:
     """A named quantity. Its values are read only when they are wanted."""
 
     name: str
-    location: Location
+    location: "Location"
     width: int
     loaders: Mapping[int, Loader]
     """By load step, from 1. Each gives (rows, width), or (elements, nodes, width)."""

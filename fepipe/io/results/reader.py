@@ -18,7 +18,6 @@ from fepipe.io.results.model import (
     decoding,
     within_limit,
 )
-from fepipe.io.results.stress_arrays import named_unit
 
 # The name of each format, its module and function, and its endings.
 _FORMATS = {
@@ -104,6 +103,8 @@ def _with_named_steps(result: ResultFile) -> ResultFile:
 
 def _interpreted(result: ResultFile, stem: str = "") -> ResultFile:
     """The result without ghosts, and with the steps, units and mode shape that its names state."""
+    from fepipe.io.results.stress_arrays import named_unit
+
     result = _with_named_steps(_without_ghosts(result))
     arrays = [replace(each, unit=each.unit or named_unit(each.name)) for each in result.arrays]
     kinds: dict[int, StepKind] = {1: "mode"} if _MODE_FILE.search(stem) else {}
