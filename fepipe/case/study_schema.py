@@ -6,10 +6,11 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from fepipe.core.table_format import TableFormatKeys
+from fepipe.core.sources import FileOrValues
 from fepipe.core.values import InputFile, PositiveNumber, PositiveStress, Table, measured_in
 from fepipe.errors import InputError
 from fepipe.life.stress_life.schema import Cycles
-from fepipe.loads.schema import Channel, FileOrValues
+from fepipe.loads.keys import Channel
 
 _PARAMETERS = ("mean", "sd", "median", "log_sd", "mode", "shape", "scale")
 KINDS_OF_STUDY = "a [study.sweep] or a [study.scatter] table, or study.table"

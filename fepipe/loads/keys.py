@@ -1,24 +1,14 @@
 """The keys of the `[load]` table, each checked alone. `kinds.py` says which go together."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
-from pydantic import (
-    Field,
-    GetCoreSchemaHandler,
-    GetPydanticSchema,
-    StrictInt,
-    ValidationInfo,
-    field_validator,
-)
-from pydantic_core import core_schema
+from pydantic import Field, StrictInt, field_validator
 
-from fepipe.core.values import Force, InputFile, Number, PositiveNumber, Stress, Table, measured_in
+from fepipe.core.sources import FileOrValues
+from fepipe.core.values import Force, Number, PositiveNumber, Stress, Table, measured_in
 from fepipe.errors import InputError
-from fepipe.io.in_memory import MemoryTable, has_headings, is_array, memory_table
 
 Kind: TypeAlias = Literal["constant", "spectrum", "history"]
 """How a life method sees a load: one cycle, blocks of cycles, or cycles in a known order."""
@@ -26,32 +16,6 @@ Quantity: TypeAlias = Literal["stress", "strain", "force"]
 Channel: TypeAlias = Annotated[StrictInt, Field(ge=1)] | str
 StressRange: TypeAlias = Annotated[float, Field(ge=0, le=1e6), measured_in("MPa")]
 Frequency: TypeAlias = Annotated[float, Field(gt=0), measured_in("Hz")]
-
-
-def _file_or_values(value: Any, as_file: Callable[[Any], Path], info: ValidationInfo) -> Any:
-    if isinstance(value, MemoryTable):
-        return value
-    if has_headings(value) or is_array(value):
-        return memory_table(value, f"the {info.field_name}")
-    return as_file(value)
-
-
-def _recorded(source: Path | MemoryTable, info: core_schema.SerializationInfo) -> object:
-    if isinstance(source, MemoryTable):
-        return source.description() if info.mode_is_json() else source.as_dictionary()
-    return str(source) if info.mode_is_json() else source
-
-
-def _file_or_values_schema(_: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
-    """Return a schema that is a path in case files, and never writes the values into a result."""
-    return core_schema.with_info_wrap_validator_function(
-        _file_or_values,
-        handler.generate_schema(InputFile),
-        serialization=core_schema.plain_serializer_function_ser_schema(_recorded, info_arg=True),
-    )
-
-
-FileOrValues: TypeAlias = Annotated[Path | MemoryTable, GetPydanticSchema(_file_or_values_schema)]
 
 
 class LoadCase(Table):

@@ -6,8 +6,6 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from fepipe.errors import InputError
-from fepipe.loads.keys import Channel as Channel
-from fepipe.loads.keys import FileOrValues as FileOrValues
 from fepipe.loads.keys import Kind, LoadKeys
 from fepipe.loads.kinds import load_of
 
