@@ -172,6 +172,8 @@ def _write_result(path: Path, case: Case, notes: Notes) -> dict[str, Any]:
     content = f"the other solver's mesh of {len(mesh.points)} nodes, with its stress"
     if seam.to_step is not None:
         content += f" in step {seam.to_step} less that in step {seam.from_step}"
+    elif len(field.source.result.steps) > 1:
+        content += f" in step {field.source.steps[0]} alone"
     return {"content": content, "site": "toe", "sets": {"toe": len(nodes)}}
 
 

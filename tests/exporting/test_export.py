@@ -242,6 +242,15 @@ def test_another_solvers_result_is_written_with_its_stress_and_its_toe(root, tmp
         fepipe.export(case, tmp_path / "model.inp")
 
 
+def test_a_model_with_load_cases_says_which_step_is_written(root, tmp_path):
+    written = fepipe.export(root / "workflows/load_cases.toml", tmp_path / "model.vtu")
+    (stress,) = (
+        a for a in read_result(root / "workflows/data/bracket.frd").arrays if a.name == "STRESS"
+    )
+    assert "in step 1 alone" in written.content
+    assert meshio.read(written.file).point_data["stress"] == pytest.approx(stress.loaders[1]())
+
+
 def test_the_command_says_what_it_wrote(cli, root):
     done = cli("export", root / "workflows/butt_weld.toml", "out/weld.inp")
     assert done.status == 0
