@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator, model_validator
 
-from fepipe.core.table_format import TableFormatKeys
 from fepipe.core.sources import FileOrValues
+from fepipe.core.table_format import TableFormatKeys
 from fepipe.core.values import InputFile, PositiveNumber, PositiveStress, Table, measured_in
 from fepipe.errors import InputError
 from fepipe.life.stress_life.schema import Cycles

@@ -24,6 +24,8 @@ _TRIANGLES = {
     8: np.array([[0, 4, 7], [4, 1, 5], [5, 2, 6], [6, 3, 7], [4, 5, 6], [4, 6, 7]]),
 }
 """A facet as flat triangles, by the number of its nodes on the rim."""
+_LONGEST_VIEW = 15
+"""In heights of a solved section. Of a longer one, such as a pipe's wall, the weld is shown."""
 
 
 def _view(y_is_up: bool) -> FloatArray:
@@ -84,9 +86,12 @@ def plot_mesh(mesh: meshio.Mesh, axes: Axes | None, is_solved: bool) -> Axes:
     else:
         triangles = Triangulation(x, y, np.arange(len(x)).reshape(-1, 3))
         colours = axes.tripcolor(triangles, shown, shading="gouraud", **look)
-    axes.set_aspect("equal", adjustable="datalim")
+    # With "datalim", matplotlib would overrule the limits of a close-up.
+    axes.set_aspect("equal", adjustable="box" if is_section else "datalim")
     if is_section:
         axes.set(xlabel="x (mm)", ylabel="y (mm)")
+        if is_solved and np.ptp(x) > _LONGEST_VIEW * np.ptp(y):
+            axes.set_xlim(x[shown.argmax()] + np.ptp(y) * np.array([-3, 3]))
     else:
         axes.set_axis_off()
     axes.figure.colorbar(colours, ax=axes, label="σ₁ / nominal (–)" if is_solved else "σ₁ (MPa)")

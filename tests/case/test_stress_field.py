@@ -256,3 +256,11 @@ def test_a_result_and_a_scan_may_be_in_memory():
     for scan in (array, pandas.DataFrame(array, columns=["x", "z"])):
         field = stress_field({"kind": "profile", "file": scan, "thickness": 10})
         assert field.membrane_and_bending()[0] == pytest.approx(1, abs=0.02)
+
+
+def test_the_plot_of_a_long_pipe_shows_its_weld(root):
+    axes = stress_field(root / "workflows/girth_weld.toml").plot(Figure().subplots())
+    axes.figure.draw_without_rendering()
+    left, right = axes.get_xlim()
+    assert -120 < left < -10
+    assert 10 < right < 120
