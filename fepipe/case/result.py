@@ -1,6 +1,5 @@
 """The result of a run."""
 
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field
@@ -12,6 +11,7 @@ from fepipe.joints.result import NotchResult, StressResult
 from fepipe.life.methods import Lives
 from fepipe.life.result import CheckResult, SiteResult, Verdict
 from fepipe.loads.result import LoadResult
+from fepipe.report.formatting import rounded
 from fepipe.scans.result import ProfileResult
 from fepipe.structures.result import HotSpotResult, SeamCases
 
@@ -59,8 +59,7 @@ class Solved(Record):
         """`value` to four significant figures, towards the side that passes."""
         if self.value is None:
             return None
-        rounding = Context(4, ROUND_CEILING if self.passes_above else ROUND_FLOOR)
-        return float(rounding.create_decimal(f"{self.value:.9g}"))
+        return rounded(self.value, 4, "up" if self.passes_above else "down")
 
 
 class RunResult(Result):
