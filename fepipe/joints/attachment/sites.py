@@ -10,13 +10,10 @@ from fepipe.core.results import Notes
 from fepipe.core.values import Length
 from fepipe.errors import InputError, located
 from fepipe.geometry.attachment import Attachment
-from fepipe.joints.checks import nominal_on, surface_checks
 from fepipe.joints.details import Detail, fillets_on
 from fepipe.joints.needs import Need
 from fepipe.joints.schema import Sides, ToeRadius
 from fepipe.joints.site import (
-    ALONG,
-    ROOT,
     Check,
     Geometry,
     Joint,
@@ -100,8 +97,8 @@ class LongitudinalAttachmentGeometry(Geometry):
             "plate has free edges, and is loaded on a far end that is free to rotate."
         )
         notes.assume(
-            "The attachment is fully fused, and only the toe on the plate is assessed. Each factor "
-            "is its largest anywhere on that toe."
+            "The attachment is fully fused, and the lives are those of the toe on the plate. Each "
+            "factor is its largest anywhere on that toe."
         )
         notes.assume("The hot-spot stress is that normal to the toe, in a model with a sharp toe.")
         if self.sides == 1:
@@ -116,6 +113,6 @@ def _rounded_sites(
 
 
 def _checks(sites: tuple[Site, ...]) -> Iterator[Check]:
-    yield Check.bounded(ROOT, "The attachment is fully fused, so its weld has none.")
-    yield from surface_checks(sites)
-    yield Check(ALONG, "along", (nominal_on(sites[0], "side weld"),))
+    from fepipe.joints.attachment.checks import attachment_checks
+
+    return attachment_checks(sites[0])

@@ -170,3 +170,13 @@ def test_random_proportions_solve_or_name_their_limit(seed):
         assert 1 < result.stress.hot_spot_factor < 3
         assert result.stress.hot_spot_error < 0.02
         assert any("free to bend" in text for text in result.warnings) == (sides == 1)
+
+
+def test_the_verdict_sweeps_the_solved_plate_and_has_the_upper_toe():
+    """The plate beside the weld carries more than the nominal stress, and the wall far less."""
+    load = {"load": {"stress_range": 50, "design_cycles": 2e6}, "misalignment": {"km": 1}}
+    result = fepipe.run({"geometry": SHARP} | HOT_SPOT | load)
+    used = {check.name: check.utilisation for check in result.verdict.checks}
+    assert result.verdict.status == "passes"
+    assert 1.1 < used["plate"] * 160 / 50 < result.stress.hot_spot_factor * 1.05
+    assert 0 < used["toe on the attachment"] < 50 / 90
