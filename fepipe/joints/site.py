@@ -218,6 +218,8 @@ class Joint:
     findings: Findings = Findings()
     declare: Callable[[], Iterable[Check]] = tuple
     """Gives the geometry's checks. It is called only for a verdict, as it may sweep the field."""
+    roots: Callable[[Throat], Sequence[Site]] | None = None
+    """Where the load is no plate's nominal stress: the sites that have a stated throat's stress."""
 
     @cached_property
     def checks(self) -> tuple[Check, ...]:

@@ -10,6 +10,7 @@ from fepipe.joints.misalignment import MisalignmentResult, stress_magnification
 from fepipe.joints.notch_factor import notch_factor
 from fepipe.joints.result import NotchResult
 from fepipe.joints.site import Joint, Site, on_both_faces
+from fepipe.joints.throat import Throat
 from fepipe.life.context import Context, LifeInputs
 from fepipe.life.methods import Lives, life_method
 from fepipe.life.partial_factors import warn_of_uneven_factors
@@ -135,11 +136,17 @@ def _site_contexts(
     follows_load = straightening_cycle(inputs, first) is not None
     magnification = partial(_magnification, inputs, joint, Notes()) if follows_load else None
 
+    def at_roots(throat: Throat) -> list[Context]:
+        assert joint.roots is not None
+        return _site_contexts(inputs, joint, loads, misalignment, notes, joint.roots(throat))
+
+    roots = at_roots if joint.roots else None
+
     def context(site: Site) -> Context:
         """Its notes hold those of its Kf, which are wanted only of the site that is described."""
         loading, own = loads.at(site).seen_from(site.face, site.secondary_bending), Notes()
         notch = notch_factor(inputs.notch, inputs.material, site, own)
-        return Context(inputs, site, loading, notch, own, misalignment, magnification)
+        return Context(inputs, site, loading, notch, own, misalignment, magnification, roots=roots)
 
     senses = (1, -1) if first.has_bending and km != 1 else (1,)
     aligned = [*map(context, sites)]

@@ -81,7 +81,7 @@ def read_seam_cases(
                 f"Step {step} is zero at every read-out point, so load.cases[{number}] adds "
                 "nothing. Check that the step has its load.",
                 "step-without-stress",
-                Rank.UNSAFE,
+                Rank.UNCHECKED,
             )
     states = structural_stress(RULES[settings.rule], components)
     states[np.abs(states) < _ROUND_OFF * sizes[:, None, None, None]] = 0

@@ -10,7 +10,19 @@ import numpy as np
 
 from fepipe.arrays import FloatArray, IntArray
 from fepipe.joints.details import Detail
-from fepipe.joints.site import ALONG, OTHER_FACE, PLATE, ROOT, SHEAR, Check, Place, Site, Weld
+from fepipe.joints.site import (
+    ALONG,
+    OTHER_FACE,
+    PLATE,
+    ROOT,
+    SHEAR,
+    Check,
+    Place,
+    PlaceKind,
+    Site,
+    Weld,
+)
+from fepipe.joints.throat import Throat
 from fepipe.stress.hot_spot import RULES
 from fepipe.stress.seam.path import effective_weights, principal_stresses, weights_at
 from fepipe.structures.readout import effective_stress, parallel_factor
@@ -81,7 +93,7 @@ class SeamChecks:
     def _is_proportional(self) -> bool:
         return len(self.survey.at_toe) <= 1 + self.are_steps
 
-    def _sites(self, name: str, rows: FloatArray, is_plain: bool = True) -> tuple[Site, ...]:
+    def _sites(self, name: str, rows: FloatArray, kind: PlaceKind = "plate") -> tuple[Site, ...]:
         """A site for each of rows (ways, toes × places, loads) that could govern."""
         positions = self.survey.placed.line.positions
         where = np.tile(np.repeat(positions, rows.shape[1] // len(positions)), len(rows))
@@ -89,8 +101,8 @@ class SeamChecks:
         sites = []
         for number in could_govern(rows):
             label = name if len(positions) == 1 else f"{name} at {where[number]:.5g} mm"
-            place = Place(label, "plate" if is_plain else "toe", float(where[number]))
-            site = replace(self.toe, place=place, weld=_PLAIN if is_plain else self.toe.weld)
+            place = Place(label, kind, float(where[number]))
+            site = replace(self.toe, place=place, weld=_PLAIN if kind == "plate" else self.toe.weld)
             sites.append(self.loaded(site, rows[number]))
         return tuple(sites)
 
@@ -103,6 +115,19 @@ class SeamChecks:
             angles = np.concatenate([angles, _ALL_ROUND[:, None] + 0 * angles[:1]])
         rows = np.einsum("lnc,wnc->wnl", states, weights_at(angles))
         return Check(name, "plate", self._sites(name, rows), reason)
+
+    def roots(self, throat: Throat) -> tuple[Site, ...]:
+        """The roots of two fillet welds that carry the plate's load, on the throat's stress."""
+        if (parts := self.survey.membrane_and_bending()) is None:
+            worst = max(throat.membrane, throat.bending)
+            states = worst * self.survey.at_toe[:, :, :1]
+        else:
+            membrane, bending = throat.membrane * parts[0], throat.bending * parts[1] * [1, 0, 0]
+            states = np.stack([membrane + bending, membrane - bending], axis=2)
+        across, _, shear = np.nan_to_num(self._flat(states)).T
+        turns = np.radians(np.arange(-85, 91, 5) if shear.any() else np.zeros(1))[:, None, None]
+        rows = np.cos(turns) * across + np.sin(turns) * shear
+        return self._sites(ROOT, rows, "root")
 
     def _root(self) -> Check:
         if self.survey.plate_ends():
@@ -125,6 +150,12 @@ class SeamChecks:
         if RULES[survey.settings.rule].on_edge:
             return Check.bounded(OTHER_FACE, "The toe is on the plate's edge, between its faces.")
         if (states := survey.on_other_face()) is not None:
+            if np.isnan(states[..., 0]).all(axis=(0, 2)).any() and survey.placed.model != "nodes":
+                return Check.unchecked(
+                    OTHER_FACE,
+                    "The plate is not as thick as geometry.thickness all along the seam. Give "
+                    "each thickness a case of its own.",
+                )
             return self._plain(OTHER_FACE, states, "It is read opposite the toe, as unwelded.")
         if survey.placed.model in ("nodes", "shell"):
             return Check.bounded(
@@ -184,4 +215,4 @@ class SeamChecks:
             rows = np.concatenate([rows, np.einsum("lnc,wc->wnl", states, weights_at(_OBLIQUE))])
         code = RULES[settings.rule].code
         reason = f"It is the effective stress of {code}, counted in the worst fixed direction."
-        return Check(SHEAR, "toe", self._sites("toe with shear", rows, False), reason)
+        return Check(SHEAR, "toe", self._sites("toe with shear", rows, "toe"), reason)

@@ -13,13 +13,15 @@ from fepipe.stress.field import as_text
 from fepipe.stress.hot_spot import RULES
 from fepipe.stress.seam.meshed import MeshSeam
 from fepipe.stress.seam.path import ReadOutPaths, principal_stresses
-from fepipe.structures.placing import PlacedSeam
+from fepipe.structures.placing import PlacedSeam, is_flat
 from fepipe.structures.readout import GoverningStresses
 from fepipe.structures.result import ReadOutPoint, ToePoint
 from fepipe.structures.schema import HotSpotSettings
 from fepipe.structures.source import StressSource
 
 _VECTORS = {"toe": "", "direction": "direction_", "normal": "normal_"}
+_FAR_TOO_COARSE = 2.1
+"""In thicknesses. One such element spans all the read-out points, and hides the hot spot."""
 _LARGEST_PLAUSIBLE_STRESS = 5000.0
 """MPa. A greater stress was more likely read in the wrong unit."""
 
@@ -158,14 +160,24 @@ def _note_coarse_mesh(paths: ReadOutPaths, settings: HotSpotSettings, notes: Not
     if (coarse := lengths > 1.05 * allowed).any():
         worst = int((lengths / allowed).argmax())
         where = f" at {coarse.sum()} of {len(coarse)} toe points" if len(coarse) > 1 else ""
+        is_far_off = bool(lengths[worst] > _FAR_TOO_COARSE * settings.thickness)
         linear = " with linear elements" if halved[worst] else ""
         notes.warn(
             f"The mesh is too coarse for the rule {settings.rule}{where}: the element at "
             f"{as_text(paths.points[worst, 0])} is {lengths[worst]:.3g} mm long, and the rule "
-            f"allows {allowed[worst]:.3g} mm{linear}.",
+            f"allows {allowed[worst]:.3g} mm{linear}.{' Refine it there.' * is_far_off}",
             "mesh-too-coarse",
-            Rank.UNSAFE,
+            Rank.UNCHECKED if is_far_off else Rank.UNSAFE,
         )
+
+
+def _is_one_element_thick(placed: PlacedSeam) -> bool:
+    seam = placed.seam
+    if not isinstance(seam, MeshSeam):
+        return False
+    anchors = seam.toe_frames.anchors
+    depths = seam.boundary.region.lengths(anchors.places, anchors.normals)
+    return bool((depths > 0.9 * seam.thickness).any())
 
 
 def _note_stress_source(
@@ -190,18 +202,22 @@ def _note_stress_source(
             notes.warn(
                 f"{text} One element through a plate shows no bending: prefer nodal values.",
                 "element-stresses",
-                Rank.UNSAFE,
+                Rank.UNCHECKED if _is_one_element_thick(placed) else Rank.UNSAFE,
             )
     if placed.model == "shell" and len(source.arrays) == 1:
         side = f"the {source.surface}" if source.surface else "the membrane stress, or one face,"
         advice = ""
         if source.result.format == "CalculiX" and not source.surface:
             advice = " With OUTPUT=2D CalculiX writes the mid-surface: ask for OUTPUT=3D."
+        # A flat mesh may be a plate in plane stress, which has no bending to lose.
+        can_bend = source.result.has_shells or not is_flat(source.result.points)
+        is_lost = can_bend and not source.surface
+        advice = advice or " Export the stresses of both faces." * is_lost
         notes.warn(
             f"The mesh was read as a shell, or a plate in plan, and '{array.name}' gives {side} "
             f"alone. If the plate bends, the face at the weld may carry more.{advice}",
             "one-face-of-shell",
-            Rank.UNSAFE,
+            Rank.UNCHECKED if is_lost else Rank.UNSAFE,
         )
         if paths.upside_down.any():
             notes.warn(

@@ -1,10 +1,10 @@
 """The sites of a structure that was solved elsewhere."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from typing import ClassVar, Literal, Self
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -17,7 +17,6 @@ from fepipe.joints.details import Detail
 from fepipe.joints.needs import Need
 from fepipe.joints.result import StressResult
 from fepipe.joints.site import (
-    Check,
     Findings,
     Geometry,
     Joint,
@@ -33,10 +32,14 @@ from fepipe.structures.field import ResultField
 from fepipe.structures.result import Damages, HotSpotResult, SeamCases, ToePoint
 from fepipe.structures.schema import HotSpotSettings
 
+if TYPE_CHECKING:
+    from fepipe.structures.checks import SeamChecks
+
 _LARGEST_LOAD = 1e5
 """MPa. Beyond this the file is surely in another unit."""
 _OBLIQUE = 1.003
 """The effective stress over the normal one that shortens a life by 1 %."""
+_FACES: tuple[Literal["top", "bottom"], ...] = ("top", "bottom")
 _TRACE = 1e-6
 """The share of another stress that stands in for none across the toe, to give it cycles."""
 
@@ -111,6 +114,8 @@ def _site(
         hot_spot_rule=seam.rule,
         steps=steps,
     )
+    if point.position == seam.position and point.surface != seam.surface:
+        name += f", {point.surface} face"
     field = replace(field, position=point.position)
     return Site(
         Place(name, position=point.position), stress, seam.thickness, field=field, weld=_WELD
@@ -210,7 +215,7 @@ def _as_its_own_load(
             stress = float(ranges[number] if geometry.between else row[-1])
             factor, steps = stress / nominal, [*steps, _factor_step(stress, nominal)]
         site = _site(field, point, seam, factor, steps, None)
-        if faces > 1 and (face := ("top", "bottom")[number % 2]) != point.surface:
+        if faces > 1 and (face := _FACES[number % 2]) != point.surface:
             site = replace(site, place=replace(site.place, label=f"{site.name}, {face} face"))
         return replace(site, unit_stresses=UnitStresses(tuple((row / factor).tolist())))
 
@@ -221,7 +226,7 @@ def _as_its_own_load(
     sites = tuple(map(site_of, (worst, *others)))
     load = {"stress_range": float(ranges[worst] / abs(sites[0].stress.hot_spot_factor or 1.0))}
     checks = SeamChecks(survey, sites[0], _with_stresses, True)
-    return Joint(sites, load, SeamFindings(seam), checks.__iter__)
+    return Joint(sites, load, SeamFindings(seam), checks.__iter__, checks.roots)
 
 
 def _is_milder(row: FloatArray, other: FloatArray) -> bool:
@@ -242,18 +247,28 @@ def _per_unit_load(field: ResultField, seam: HotSpotResult, geometry: ResultGeom
 
     A mean stress can make the largest stress of either sign the worse, so both are sites.
     """
-    ranked = sorted(seam.points, key=lambda point: _assessed_stress(point, geometry))
+    points, source = seam.points, field.source
+    if len(source.arrays) > 1 and source.surface is None:
+        faces = (replace(field, source=replace(source, surface=face)) for face in _FACES)
+        points = [point for face in faces for point in face.seam(Notes()).points]
+    ranked = sorted(points, key=lambda point: _assessed_stress(point, geometry))
     worst = _assessed_stress(seam, geometry)
     opposed = [p for p in (ranked[0], ranked[-1]) if _assessed_stress(p, geometry) * worst < 0]
     bending = _bending_factor(field, geometry)
     sites = tuple(_scaled_site(field, point, seam, geometry, bending) for point in (seam, *opposed))
-    declare = partial(_checks_per_unit_load, field, seam, geometry, sites[0])
-    return Joint(sites, None, SeamFindings(seam), declare)
+    checks = partial(_checks_per_unit_load, field, seam, geometry, sites[0])
+    return _with_checks(Joint(sites, None, SeamFindings(seam)), checks)
+
+
+def _with_checks(joint: Joint, checks: Callable[[], "SeamChecks"]) -> Joint:
+    """Return the joint with checks that read the model only when they are asked for."""
+    checks = cache(checks)
+    return replace(joint, declare=checks, roots=lambda throat: checks().roots(throat))
 
 
 def _checks_per_unit_load(
     field: ResultField, seam: HotSpotResult, geometry: ResultGeometry, toe: Site
-) -> Iterator[Check]:
+) -> "SeamChecks":
     from fepipe.structures.checks import SeamChecks
     from fepipe.structures.survey import SeamSurvey
 
@@ -273,7 +288,7 @@ def _checks_per_unit_load(
 
     sources = [source, field.under("bending")] if field.has_bending else [source]
     survey = SeamSurvey(geometry, *sources)
-    yield from SeamChecks(survey, toe, with_factors, seam.from_step is not None)
+    return SeamChecks(survey, toe, with_factors, seam.from_step is not None)
 
 
 def _note_oblique_stress(seam: HotSpotResult, geometry: ResultGeometry, notes: Notes) -> None:
@@ -319,10 +334,8 @@ def _under_load_cases(geometry: ResultGeometry, inputs: JointInputs, notes: Note
         )
         for point, row in zip(seam.points, rows.tolist(), strict=True)
     )
-    return Joint(
-        sites,
-        None,
-        CaseFindings(seam),
+    return _with_checks(
+        Joint(sites, None, CaseFindings(seam)),
         lambda: SeamChecks(survey(), sites[0], _with_stresses, False),
     )
 

@@ -62,7 +62,8 @@ def _arrays(
         array = default_array(result.arrays)
         if not is_named_stress(array):
             text = f"No array is named as a stress. The tensor '{array.name}' was taken as one."
-            notes.warn(text, "tensor-taken-as-stress", Rank.UNSAFE)
+            text += " If it is no strain, name it with array."
+            notes.warn(text, "tensor-taken-as-stress", Rank.UNCHECKED)
         elif len(stress_arrays(result.arrays)) > (2 if other_side(result.arrays, array) else 1):
             notes.assume(f"Of the file's stress arrays, '{array.name}' was read.")
     if settings.bottom_array is not None:

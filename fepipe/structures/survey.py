@@ -21,9 +21,11 @@ from fepipe.structures.source import StressSource
 
 _BEHIND = np.linspace(0, 6, 61)
 """Thicknesses behind a toe at which the end of its plate is sought."""
+_UNDER_WELD = np.linspace(-0.2, 1.8, 11)
+"""Thicknesses behind a toe at which the other face is read."""
 _PROBED_TOES = 9
 _FREE = 0.25
-"""A face with less than this share of the plate's stress on it is free, and no plane of symmetry."""
+"""A face with less than this share of the plate's stress on it is free, not a plane of symmetry."""
 
 
 class SeamSurvey:
@@ -93,7 +95,29 @@ class SeamSurvey:
         if found is None:
             return None
         at_toe = structural_stress(rule, found.swapaxes(-1, -2))
-        return np.concatenate([at_toe, found[:, :, 0]], axis=2)
+        parts, seam = [at_toe, found[:, :, 0]], self.placed.seam
+        if isinstance(seam, MeshSeam):
+            under = self._read_if_there(_under_weld(seam, self._toes))
+            parts += [] if under is None else [under[:, :, 0]]
+        return np.concatenate(parts, axis=2)
+
+    def membrane_and_bending(self) -> tuple[FloatArray, FloatArray] | None:
+        """The plate's two parts (loads, toes, 3), or None where the file has one face alone.
+
+        A solid's membrane stress is that at 1.5 t, where the weld no longer disturbs it.
+        """
+        if self.is_two_sided:
+            top, bottom = np.moveaxis(self._structural, 2, 0)
+            return (top + bottom) / 2, (top - bottom) / 2
+        rule, seam = RULES[DEFAULT_RULE], self.placed.seam
+        distances = np.array(rule.distances_in(self.settings.thickness))
+        front = self._read_if_there(seam.on_surface(self._toes, distances))
+        is_half = self.placed.model != "shell" and self.is_half_a_plate
+        back = front if is_half else self._read_if_there(seam.on_back(self._toes, distances))
+        if front is None or back is None or np.isnan((front + back)[..., 0]).any():
+            return None
+        bending = structural_stress(rule, (front - back)[:, :, 0].swapaxes(-1, -2)) / 2
+        return (front + back)[:, :, 0, -1] / 2, bending
 
     @property
     def is_half_a_plate(self) -> bool:
@@ -122,6 +146,23 @@ class SeamSurvey:
         traction = np.abs(np.nan_to_num(found[..., 0])).max(axis=(0, 2, 3))
         plate = np.abs(self._readings[..., 0]).max(axis=(0, 2, 3))[toes]
         return bool((paths.reached.any(axis=1) & (traction < _FREE * plate)).any())
+
+
+def _under_weld(seam: MeshSeam, toes: IntArray) -> ReadOutPaths:
+    """The other face under the weld, where that face runs on flat and has no toe of its own."""
+    thickness, frames = seam.thickness, seam.frames
+    behind = thickness * _UNDER_WELD[:, None] * frames.directions[toes, None]
+    normals = np.broadcast_to(frames.normals[toes, None], behind.shape)
+    own = normals.reshape(-1, 3)
+    found = seam.boundary.nearest(
+        (frames.below(toes, np.array([thickness])) - behind).reshape(-1, 3),
+        0.1 * thickness,
+        lambda asked, facing: dot(facing, own[asked]) < -0.95,
+    )
+    is_flat = np.isfinite(found.gap).reshape(len(toes), -1)[:, _UNDER_WELD < 0.7].all(axis=1)
+    found.gap[np.repeat(~is_flat, len(_UNDER_WELD))] = np.inf
+    along = np.broadcast_to(frames.directions[toes, None], behind.shape)
+    return seam.paths_to(found, along, normals, along)
 
 
 def _faces_behind(seam: MeshSeam, toes: IntArray) -> ReadOutPaths:

@@ -77,7 +77,7 @@ def note_local_axes(path: Path, result: ResultFile, array: Array, notes: Notes) 
                 "CalculiX writes STRPOS, STRNEG and STRMID in each shell's own axes, and they were "
                 "read as global. Ask for S with OUTPUT=3D instead.",
                 "local-axes",
-                Rank.DOUBTFUL,
+                Rank.UNCHECKED,
             )
         return
     deck = survey_deck(path)
@@ -122,7 +122,7 @@ def check_axes(
             )
             if through > _TRACTION * largest:
                 raise InputError(text)
-            notes.warn(text + ".", "local-axes", Rank.DOUBTFUL)
+            notes.warn(text + ".", "local-axes", Rank.UNCHECKED)
     if model == "plane":
         out = np.cross(paths.along, paths.normals)
         shear = max(
@@ -134,7 +134,7 @@ def check_axes(
                 "it is a shell, these are the stresses of its mid-surface or of one face, and "
                 "bending may be lost: give model = shell, with the stresses of both faces.",
                 "shell-read-as-section",
-                Rank.UNSAFE,
+                Rank.UNCHECKED,
             )
 
 

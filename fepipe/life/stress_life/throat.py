@@ -11,14 +11,14 @@ from fepipe.life.stress_life.analysis import StressSolution
 from fepipe.life.stress_life.page import stress_life_chapter
 from fepipe.life.stress_life.result import StressLife
 from fepipe.life.stress_life.schema import ThroatSettings
-from fepipe.life.stress_life.spectrum import throat_measure
+from fepipe.life.stress_life.spectrum import StressMeasure, throat_measure
 from fepipe.notes import Rank
 
 
 def _stated_throat(settings: ThroatSettings, context: Context) -> Throat:
     """The throat that the method's own keys describe."""
     site = context.site
-    if site.weld.detail.tells_of_root:
+    if site.weld.detail.tells_of_root and context.roots is None:
         raise InputError(
             f"a geometry of kind '{site.weld.kind}' has no fillet weld with a known load and an "
             "unfused root; use load_carrying_cruciform, double_lap or cover_plate, or else give "
@@ -85,7 +85,8 @@ class _ThroatSolution(StressSolution):
     def explained(self, life: StressLife) -> StressLife:
         life, throat = super().explained(life), self.context.site.weld.throat
         assert throat is not None
-        steps = throat.steps if self.context.loading.has_bending else throat.steps[:-1]
+        has_bending = self.context.loading.has_bending or self.context.roots
+        steps = throat.steps if has_bending else throat.steps[:-1]
         return life.model_copy(update={"steps": [*steps, *life.steps]})
 
 
@@ -96,7 +97,14 @@ def _solve(settings: ThroatSettings, context: Context) -> StressSolution:
     context = replace(
         context, site=replace(context.site, weld=replace(context.site.weld, throat=throat))
     )
-    measure = throat_measure(throat, context.site)
+    measure, stress = throat_measure(throat, context.site), context.site.stress
+    if context.roots:
+        context.notes.assume(
+            "At each toe point, the throat's stress is from the plate's membrane and bending "
+            "stress in the model, as a vector sum with its shear."
+        )
+        factors = stress.hot_spot_factor or 0.0, stress.hot_spot_factor_bending
+        measure = StressMeasure("throat", "Kw", *factors)
     return _ThroatSolution(
         context.on_nominal_class(settings.curve), measure, settings, settings.curve
     )
@@ -104,6 +112,10 @@ def _solve(settings: ThroatSettings, context: Context) -> StressSolution:
 
 def _roots(contexts: list[Context]) -> list[Context]:
     """A root for each load that a toe sees, and under bending on both faces of the plate."""
+    if (first := contexts[0]).roots:
+        settings = first.inputs.methods["throat"]
+        assert isinstance(settings, ThroatSettings)
+        return first.roots(_stated_throat(settings, first))
     roots: dict[tuple[int, float, int], Context] = {}
     for toe in contexts:
         site, bending = toe.site, toe.site.secondary_bending

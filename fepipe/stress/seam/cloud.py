@@ -214,7 +214,8 @@ class CloudSeam:
         origin, direction = self.frames.origins[toe], self.frames.directions[toe]
         if _normal(self._cloud, origin, blend.point, direction, self._thickness) is None:
             text = (
-                f"There are nodes all round {as_text(point)}: the path may have left the surface."
+                f"There are nodes all round {as_text(point)}: the path may have left the surface. "
+                "Use a result with elements."
             )
-            return [warning(text, "path-inside-nodes", Rank.UNSAFE)]
+            return [warning(text, "path-inside-nodes", Rank.UNCHECKED)]
         return []
