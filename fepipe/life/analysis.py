@@ -14,7 +14,7 @@ from fepipe.joints.throat import Throat
 from fepipe.life.context import Context, LifeInputs
 from fepipe.life.methods import Lives, life_method
 from fepipe.life.partial_factors import warn_of_uneven_factors
-from fepipe.life.ranking import MethodAtSites, life_length
+from fepipe.life.ranking import MethodAtSites
 from fepipe.life.records import note_record
 from fepipe.life.result import SiteResult, Verdict
 from fepipe.life.site_loads import SiteLoads, site_loads
@@ -195,7 +195,7 @@ def _site_rows(
     rows = {site.identity: _row(site, None).model_copy(update=idle) for site in joint.sites}
     rows |= {each.site.identity: _row(each.site, each.notch) for each in contexts}
     for method, at_sites in methods.items():
-        for life in sorted(at_sites.notches, key=life_length, reverse=True):  # the shortest stays
+        for life in sorted(at_sites.notches, key=lambda x: -x.length):  # the shortest stays
             if row := rows.get(life.at.identity):
                 row.cycles[method] = life.cycles
                 if life.at.unit_stresses:

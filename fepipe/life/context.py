@@ -1,5 +1,6 @@
 """What a life method is given, what it gives back, and how it declares itself."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -121,6 +122,11 @@ class LifeSolution(ABC):
     def repeats(self) -> float | None:
         """None under a constant load too."""
         return self.span.get("repeats")
+
+    @property
+    def length(self) -> float:
+        """The life in repeats if it has them, as sites may differ in their cycles per repeat."""
+        return math.inf if self.cycles is None else self.repeats or self.cycles
 
     @property
     def at(self) -> Site:

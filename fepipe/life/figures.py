@@ -14,8 +14,7 @@ from fepipe.report.style import CYCLES, GREY, colour, operating_point, zero_line
 
 def method_colour(method: str) -> str:
     """The colour that a life method has in every figure."""
-    usual = ("averaged_stress", "notch", "hot_spot", "nominal")
-    return colour([*dict.fromkeys((*usual, *Lives.model_fields))].index(method))
+    return colour([*Lives.model_fields].index(method))
 
 
 def stress_lives(lives: Lives) -> dict[str, StressLife]:

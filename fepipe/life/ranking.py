@@ -19,11 +19,6 @@ _CLOSE = 1.02
 _MOST_CLOSE = 3
 
 
-def life_length(solution: LifeSolution) -> float:
-    """Sites may differ in their cycles per repeat, and the first to fail has the fewest repeats."""
-    return math.inf if solution.cycles is None else solution.repeats or solution.cycles
-
-
 def _margin_on_stress(solution: LifeSolution) -> float:
     return (solution.strength or math.inf) / (solution.context.loading.nominal_range or 1)
 
@@ -92,7 +87,7 @@ class MethodAtSites:
         return exact is not screened
 
     def _find_worst(self) -> int:
-        lengths = [*map(life_length, self.solutions)]
+        lengths = [each.length for each in self.solutions]
         if min(lengths) == math.inf:  # nothing fails, so the weakest site gives the strength
             with under_key(f"life.{self.method}"):
                 margins = [*map(_margin_on_stress, self.solutions)]
@@ -101,7 +96,7 @@ class MethodAtSites:
         close = [site for site in ranked if lengths[site] <= _CLOSE * lengths[ranked[0]]]
         for site in close:
             self._refine(site)
-        return min(close, key=lambda site: life_length(self.solutions[site]))
+        return min(close, key=lambda site: self.solutions[site].length)
 
     def result(self, design: DesignLife | None, curve_cycles: Sequence[float] = ()) -> Life:
         """The governing life, with its check against the design life over all the sites."""

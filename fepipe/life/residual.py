@@ -200,7 +200,7 @@ def first_cycle(
         notes.warn(
             f"The residual stress has a magnitude of {np.max(np.abs(initial)):.4g} MPa, past "
             f"the yield strength of {law.yield_strength:.4g} MPa.",
-            "residual-stress-past-yield",
+            "residual-past-yield",
             Rank.DOUBTFUL,
         )
     _warn_of_untested(law, initial, stress_max, notes)

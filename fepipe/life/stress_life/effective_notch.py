@@ -69,13 +69,9 @@ def _solve(settings: EffectiveNotchSettings, context: Context) -> StressSolution
     sites = _rounded_sites(settings.radius, context)
     each = tuple(_at_notch(site, curve, settings, context) for site in sites)
     _note_compressive_peaks(sites, context)
-    worst = min(each, key=lambda one: (_length(one), -one.measure.membrane))
+    worst = min(each, key=lambda one: (one.length, -one.measure.membrane))
     context = replace(worst.context, notes=context.notes)
     return _RoundedSolution(context, _measure(settings.radius, context), settings, curve, each)
-
-
-def _length(solution: StressSolution) -> float:
-    return math.inf if solution.cycles is None else solution.repeats or solution.cycles
 
 
 def _curve_name(settings: EffectiveNotchSettings, context: Context) -> str:
@@ -147,7 +143,7 @@ def _at_notch(
         f"The peaks in tension and in bending lie at different places on the {site.name}. They are "
         "added as if they coincided, with the sign that gives the shorter life."
     )
-    return min(map(on_face, (1, -1)), key=_length)
+    return min(map(on_face, (1, -1)), key=lambda life: life.length)
 
 
 def _note_compressive_peaks(sites: tuple[Site, ...], context: Context) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -22,12 +23,16 @@ _CRACK_ZONE = np.linspace(0.0, 1.0, 21)
 """The depths, in mm, at which a profile counts for the life."""
 
 
+StressKind: TypeAlias = Literal[
+    "nominal", "hot-spot", "throat", "notch", "effective notch", "averaged"
+]
+
+
 @dataclass(frozen=True)
 class StressMeasure:
     """A method's stress: membrane·σm + bending·σb."""
 
-    name: str
-    """The kind of stress, such as "hot-spot"."""
+    name: StressKind
     symbol: str
     """The symbol of its stress factor, such as "Khs"."""
     membrane: float
