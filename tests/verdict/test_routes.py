@@ -1,0 +1,107 @@
+"""One weld under one load gets one verdict, however the two are given."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from tests.calculix import needs_ccx
+from tests.verdict import routes
+from tests.verdict.routes import SOME, WELDS, Cycle, case_of, cycles, offsets, verdict_of
+
+each_weld = pytest.mark.parametrize("weld", WELDS)
+methods = st.sampled_from(list(routes.METHODS))
+SHAPES = {"outline": (routes.as_outline, 0.01), "scan": (routes.as_scan, 0.03)}
+"""Each with its error: twice the mesh's tolerance, and that of a fine scan's contour."""
+LOADS = [Cycle.as_spectrum, Cycle.as_history]
+BACK_GOVERNS = Cycle(110.0, -100.0, 0.0, 3e5)
+KNOWN_FAULTS = {
+    ("outline", "one-sided butt"): "a drawing does not show that its flush back is weld metal",
+    ("outline", "tee"): "the idle sharp corner on the attachment is taken for a loaded one",
+    ("load cases", "one-sided butt"): "a model does not show that its flush back is weld metal",
+    ("load cases", "tee"): "a result's other face is not read under the weld",
+    ("result", "tee"): "a result's other face is not read under the weld",
+}
+
+
+def welds_by(route):
+    """Every weld, where a known fault is expected to fail until it is mended."""
+    for weld in WELDS:
+        why = KNOWN_FAULTS.get((route, weld), "")
+        yield pytest.param(weld, route, marks=pytest.mark.xfail(bool(why), reason=why, strict=True))
+
+
+def check_alike(found, expected, error):
+    governs = f"{found.check} at {found.site}, for {expected.check} at {expected.site}"
+    assert found.utilisation == pytest.approx(expected.utilisation, rel=error), governs
+    if abs(expected.utilisation - 1) > error:
+        left_open = [check for check in found.checks if check.state == "unchecked"]
+        assert found.status == expected.status, left_open
+
+
+@pytest.mark.parametrize(("weld", "route"), [each for route in SHAPES for each in welds_by(route)])
+@SOME
+@given(cycles, methods, offsets)
+@example(BACK_GOVERNS, "hot_spot", 0.0)
+def test_a_weld_has_one_verdict_however_it_is_shown(weld, route, folder, cycle, method, offset):
+    shown, error = SHAPES[route]
+    found, expected = (
+        verdict_of(case_of(geometry, cycle.as_constant(), method, offset))
+        for geometry in (shown(weld, folder), WELDS[weld].dimensions)
+    )
+    check_alike(found, expected, error)
+
+
+@each_weld
+@SOME
+@given(cycles, methods, offsets, st.booleans())
+def test_a_load_has_one_verdict_however_it_is_written(weld, cycle, method, offset, relieved):
+    def under(load):
+        geometry = WELDS[weld].dimensions
+        return verdict_of(case_of(geometry, load, method, offset, stress_relieved=relieved))
+
+    expected = under(cycle.as_constant())
+    for written in LOADS:
+        check_alike(under(written(cycle)), expected, 1e-4)
+
+
+def check_load_cases(weld, folder, cycle, offset):
+    """A result is read at one toe, so the joint has the worse verdict of its two faces."""
+    at_toes = (
+        verdict_of(case_of(toe, cycle.as_load_cases(), offset=offset))
+        for toe in routes.as_results(weld, folder)
+    )
+    expected = verdict_of(case_of(WELDS[weld].dimensions, cycle.as_constant(), offset=offset))
+    check_alike(max(at_toes, key=lambda verdict: verdict.utilisation), expected, 0.02)
+
+
+@needs_ccx
+@pytest.mark.parametrize(("weld", "route"), [*welds_by("load cases")])
+@SOME
+@given(cycles)
+@example(Cycle(110.0, -55.0, 0.0, 3e5))
+@example(BACK_GOVERNS)
+def test_unit_load_cases_from_calculix_have_the_same_verdict(weld, route, folder, cycle):
+    check_load_cases(weld, folder, cycle, 0.0)
+
+
+@needs_ccx
+@pytest.mark.xfail(reason="under load cases km multiplies the bending too", strict=True)
+@pytest.mark.parametrize("weld", ["cruciform", "one-sided butt"])
+def test_an_offset_adds_the_same_to_load_cases_that_bend(weld, folder):
+    check_load_cases(weld, folder, Cycle(55.0, 112.0, 0.0, 2e6), 1.2)
+
+
+@needs_ccx
+@pytest.mark.parametrize(("weld", "route"), [*welds_by("result")])
+@SOME
+@given(cycles, offsets, st.sampled_from([Cycle.as_constant, Cycle.as_load_cases, *LOADS]))
+@example(Cycle(105.0, 0.0, 0.5, 3e5), 0.0, Cycle.as_constant)
+def test_calculix_in_tension_has_the_same_verdict(weld, route, folder, cycle, offset, written):
+    cycle, result = replace(cycle, bending=0.0), routes.as_results(weld, folder)[0]
+    if written is not Cycle.as_load_cases:
+        result = result | {"step": 1, "nominal_stress": 1}
+    found = verdict_of(case_of(result, written(cycle), offset=offset))
+    expected = verdict_of(case_of(WELDS[weld].dimensions, cycle.as_constant(), offset=offset))
+    check_alike(found, expected, 0.02)
