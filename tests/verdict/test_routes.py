@@ -20,8 +20,6 @@ KNOWN_FAULTS = {
     ("outline", "one-sided butt"): "a drawing does not show that its flush back is weld metal",
     ("outline", "tee"): "the idle sharp corner on the attachment is taken for a loaded one",
     ("load cases", "one-sided butt"): "a model does not show that its flush back is weld metal",
-    ("load cases", "tee"): "a result's other face is not read under the weld",
-    ("result", "tee"): "a result's other face is not read under the weld",
 }
 
 
