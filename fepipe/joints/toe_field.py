@@ -65,6 +65,9 @@ class ToeField(ABC):
 
         A missing z is 0. A point outside the body is an `InputError`.
         """
+        headings = [str(name).strip().casefold() for name in getattr(points, "columns", ())]
+        if "|".join(headings) not in ("", "x|y", "x|y|z", "0|1", "0|1|2"):
+            raise InputError("a table's columns must be x, y or x, y, z, in mm", key="points")
         given = _numbers(points, "points")
         rows = given.reshape(-1, 3) if given.shape == (0,) else np.atleast_2d(given)
         if rows.ndim != 2 or rows.shape[1] not in (2, 3):
