@@ -200,7 +200,15 @@ def build_joint(
     if material.family != case.material.family:
         notes.assume(f"Every method takes the metal as {material.family}, as a design curve does.")
     inputs = JointInputs(
-        case.solver, material, case.notch, methods, case.has_load, jobs, progress, case.load_steps
+        case.solver,
+        material,
+        case.notch,
+        methods,
+        case.has_load,
+        jobs,
+        progress,
+        case.load_steps,
+        has_design_life=case.load is not None and case.load.has_design_life,
     )
     return case.geometry.sites(inputs, notes)
 

@@ -242,6 +242,8 @@ class JointInputs:
     """Told how many meshes of a slow model are solved, and how many are foreseen."""
     load_steps: tuple[int, ...] = ()
     """The step of each of `load.cases`."""
+    has_design_life: bool = False
+    """Whether there will be a verdict, with the geometry's checks."""
 
     def needing(self, *needs: Need) -> list[str]:
         """The keys of the methods that have any of these needs, such as "life.notch"."""

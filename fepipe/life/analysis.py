@@ -198,6 +198,6 @@ def _site_rows(
         for life in sorted(at_sites.notches, key=lambda x: -x.length):  # the shortest stays
             if row := rows.get(life.at.identity):
                 row.cycles[method] = life.cycles
-                if life.at.unit_stresses:
+                if life.at.unit_stresses and not life.context.loading.is_constant:
                     row.repeats[method] = life.repeats
     return list(rows.values())

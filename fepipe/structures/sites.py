@@ -27,6 +27,7 @@ from fepipe.joints.site import (
     UnusedKeys,
     Weld,
 )
+from fepipe.notes import Rank
 from fepipe.stress.hot_spot import RULES
 from fepipe.structures.field import ResultField
 from fepipe.structures.result import Damages, HotSpotResult, SeamCases, ToePoint
@@ -40,6 +41,8 @@ _LARGEST_LOAD = 1e5
 _OBLIQUE = 1.003
 """The effective stress over the normal one that shortens a life by 1 %."""
 _FACES: tuple[Literal["top", "bottom"], ...] = ("top", "bottom")
+_NO_RIVAL = 0.25
+"""No mean stress lets a range under this share of the largest govern."""
 _TRACE = 1e-6
 """The share of another stress that stands in for none across the toe, to give it cycles."""
 
@@ -223,6 +226,8 @@ def _as_its_own_load(
     worst = at * faces + (faces > 1 and seam.surface == "bottom")
     worst = worst if ranges[worst] else int(ranges.argmax())
     others = [n for n in could_govern(rows) if ranges[n] and not _is_milder(rows[n], rows[worst])]
+    if len(order) <= 3:  # one cycle at each point
+        others = [n for n in others if ranges[n] > _NO_RIVAL * ranges[worst]]
     sites = tuple(map(site_of, (worst, *others)))
     load = {"stress_range": float(ranges[worst] / abs(sites[0].stress.hot_spot_factor or 1.0))}
     checks = SeamChecks(survey, sites[0], _with_stresses, True)
@@ -291,15 +296,17 @@ def _checks_per_unit_load(
     return SeamChecks(survey, toe, with_factors, seam.from_step is not None)
 
 
-def _note_oblique_stress(seam: HotSpotResult, geometry: ResultGeometry, notes: Notes) -> None:
-    """Say where the code's effective stress is above the stress that the lives are for."""
+def _warn_of_oblique_stress(seam: HotSpotResult, geometry: ResultGeometry, notes: Notes) -> None:
+    """Warn where the code's effective stress is above the stress that the lives are for."""
     assessed = abs(_assessed_stress(seam, geometry))
     effective = max(abs(point.effective or 0.0) for point in (seam, *seam.points))
     if effective > _OBLIQUE * assessed:
-        notes.assume(
-            f"The life is for the stress normal to the toe, {assessed:.4g} MPa. The code's "
-            f"effective stress is {effective:.4g} MPa: a verdict checks that too, and "
-            'geometry.assess = "effective" gives its life.'
+        notes.warn(
+            f"The life is for the stress normal to the toe, {assessed:.4g} MPa, but the code's "
+            f"effective stress, from an oblique principal stress or shear, is {effective:.4g} MPa. "
+            'The code asks for that one: set geometry.assess = "effective".',
+            "oblique-stress",
+            Rank.UNSAFE,
         )
 
 
@@ -349,8 +356,8 @@ def _joint(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint
     field = ResultField(source, geometry)
     seam = field.seam(own)
     notes.include(own)
-    if inputs.methods:
-        _note_oblique_stress(seam, geometry, notes)
+    if inputs.methods and not inputs.has_design_life:  # a verdict has a check of it
+        _warn_of_oblique_stress(seam, geometry, notes)
     if not inputs.has_load and inputs.methods:
         if source.is_our_own:
             raise InputError("its stresses are per unit nominal stress, so a life needs a [load]")

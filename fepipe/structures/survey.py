@@ -23,7 +23,12 @@ _BEHIND = np.linspace(0, 6, 61)
 """Thicknesses behind a toe at which the end of its plate is sought."""
 _UNDER_WELD = np.linspace(-0.2, 1.8, 11)
 """Thicknesses behind a toe at which the other face is read."""
+_DEPTHS = np.array([0.25, 0.45])
+"""Thicknesses under the surface, which lie in a half model too."""
+_UP_THE_FACE = np.arange(4.0)
 _PROBED_TOES = 9
+_SLIGHT = 0.1
+"""A load that gives the plate less than this share of the most tells nothing of its end."""
 _FREE = 0.25
 """A face with less than this share of the plate's stress on it is free, not a plane of symmetry."""
 
@@ -143,9 +148,11 @@ class SeamSurvey:
         found = self._read_if_there(paths)
         if found is None:  # there is no stress on those faces at all
             return True
-        traction = np.abs(np.nan_to_num(found[..., 0])).max(axis=(0, 2, 3))
-        plate = np.abs(self._readings[..., 0]).max(axis=(0, 2, 3))[toes]
-        return bool((paths.reached.any(axis=1) & (traction < _FREE * plate)).any())
+        traction = np.abs(np.nan_to_num(found[..., 0])).max(axis=(2, 3))
+        plate = np.abs(self._readings[..., 0]).max(axis=(2, 3))[:, toes]
+        counts = plate > _SLIGHT * plate.max(axis=0)
+        is_held = (counts & (traction >= _FREE * plate)).any(axis=0)
+        return bool((paths.reached.any(axis=1) & counts.any(axis=0) & ~is_held).any())
 
 
 def _under_weld(seam: MeshSeam, toes: IntArray) -> ReadOutPaths:
@@ -165,22 +172,35 @@ def _under_weld(seam: MeshSeam, toes: IntArray) -> ReadOutPaths:
     return seam.paths_to(found, along, normals, along)
 
 
+def _opposes(ways: FloatArray, asked: IntArray, normals: FloatArray) -> BoolArray:
+    return np.asarray(dot(normals, ways[asked]) < -0.7)
+
+
 def _faces_behind(seam: MeshSeam, toes: IntArray) -> ReadOutPaths:
-    """The first face across the plate behind each toe, at two depths in the plate."""
+    """The first face across the plate behind each toe, at points in the plate and above it."""
     thickness, frames = seam.thickness, seam.frames
-    starts = frames.below(toes, thickness * np.array([0.25, 0.45]))
+    starts = frames.below(toes, thickness * _DEPTHS)
     along = np.broadcast_to(frames.directions[toes, None], starts.shape)
     targets = starts[:, :, None] - thickness * _BEHIND[:, None] * along[:, :, None]
-    ways = np.repeat(along.reshape(-1, 3), len(_BEHIND), axis=0)
-    found = seam.boundary.nearest(
-        targets.reshape(-1, 3),
-        0.6 * thickness * _BEHIND[1],
-        lambda asked, normals: dot(normals, ways[asked]) < -0.7,
-    )
+    faces_back = partial(_opposes, np.repeat(along.reshape(-1, 3), len(_BEHIND), axis=0))
+    found = seam.boundary.nearest(targets.reshape(-1, 3), 0.6 * thickness * _BEHIND[1], faces_back)
     hits = np.isfinite(found.gap).reshape(-1, len(_BEHIND))
     first = found[np.arange(len(hits)) * len(_BEHIND) + hits.argmax(axis=1)]
     normals = np.broadcast_to(frames.normals[toes, None], starts.shape)
-    return seam.paths_to(first, along, normals, along)
+    # A plate that runs on past the weld has an edge too, but no metal stands over that.
+    over = first.point.reshape(starts.shape) + thickness * (
+        0.05 * along + (_DEPTHS[:, None] + 0.1) * normals
+    )
+    covering = seam.boundary.region.locate(np.nan_to_num(over).reshape(-1, 3), 0.01 * thickness)
+    is_end = np.isfinite(first.gap) & np.isfinite(covering.gap)
+    # A support may carry its load far above the plate, so the face is read up there too.
+    rises = thickness * _UP_THE_FACE[:, None] * normals[:, :, None]
+    targets = np.nan_to_num(first.point).reshape(*starts.shape[:2], 1, 3) + rises
+    along, normals = (np.repeat(each, len(_UP_THE_FACE), axis=1) for each in (along, normals))
+    faces_back = partial(_opposes, along.reshape(-1, 3))
+    face = seam.boundary.nearest(targets.reshape(-1, 3), 0.05 * thickness, faces_back)
+    face.gap[np.repeat(~is_end, len(_UP_THE_FACE))] = np.inf
+    return seam.paths_to(face, along, normals, along)
 
 
 def _is_across(own: FloatArray, asked: IntArray, normals: FloatArray) -> BoolArray:

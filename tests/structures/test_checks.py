@@ -165,3 +165,21 @@ def test_a_joint_and_its_solved_field_have_the_same_checks(kind, name, life, tmp
     case["misalignment"]["model_is_aligned"] = True
     read = fepipe.run(case | {"life": {"hot_spot": {"curve": "IIW FAT100"}} | life})
     assert rows(read)[name].utilisation == pytest.approx(rows(ours)[name].utilisation, rel=0.02)
+
+
+def test_the_far_edge_of_a_plate_that_runs_on_is_no_root(tmp_path):
+    lines = np.arange(-20, 41, 5), [0, 10, 20], [0, 5, 10, 30]
+    mesh = grid(KIND, *lines, keep=lambda x, y, z: z < 10 or 0 < x < 10)
+    file = solid(tmp_path, mesh, xx=lambda x, y, z: 50.0 * (x > -10))
+    assert run(file).verdict.status == "passes"
+
+
+def test_a_field_refuses_a_table_of_points_in_another_order(tmp_path):
+    import pandas as pd
+
+    field = fepipe.stress_field(
+        {"geometry": {"kind": "result", "file": solid(tmp_path, xx=50)} | SEAM}
+    )
+    assert field.stress_at(pd.DataFrame({"x": [20], "y": [5]}))[0, 0] == pytest.approx(50)
+    with pytest.raises(fepipe.InputError, match="columns must be"):
+        field.stress_at(pd.DataFrame({"y": [5], "x": [20]}))
