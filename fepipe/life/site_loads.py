@@ -91,7 +91,9 @@ class StepLoads(SiteLoads):
         if table.has_design_life:
             sites += [site for check in joint.checks for site in check.sites]
         source = self._loading.source
-        if any(passage(_stresses(site)).counts.sum() > 1 for site in sites):
+        # The roots are not known yet, and in four steps or more they may have several cycles.
+        has_roots = "throat" in inputs.methods and len(_stresses(sites[0]).normal) > 3
+        if has_roots or any(passage(_stresses(site)).counts.sum() > 1 for site in sites):
             source = replace(source, kind="spectrum")
             passages = {"design_blocks": table.design_cycles, "design_cycles": None}
             self.table = table.model_copy(update=passages)

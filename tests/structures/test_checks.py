@@ -183,3 +183,10 @@ def test_a_field_refuses_a_table_of_points_in_another_order(tmp_path):
     assert field.stress_at(pd.DataFrame({"x": [20], "y": [5]}))[0, 0] == pytest.approx(50)
     with pytest.raises(fepipe.InputError, match="columns must be"):
         field.stress_at(pd.DataFrame({"y": [5], "x": [20]}))
+
+
+def test_a_throat_counts_every_cycle_of_a_passage(tmp_path):
+    """Two cycles of 30 MPa in the throat, as Kw = t/2a = 1."""
+    file = steps(tmp_path, {"xx": 30}, {"xx": 0}, {"xx": 30})
+    result = run(file, life={"throat": {"curve": "IIW FAT36", "size": 5}}, between=[0, 1, 2, 3])
+    assert rows(result)["root"].utilisation == pytest.approx(np.cbrt(2) * 30 / 36, rel=0.01)
