@@ -16,7 +16,9 @@ from fepipe.life.methods import method_label
 from fepipe.life.ranking import MethodAtSites
 from fepipe.life.result import CheckResult, DesignLife, Life, Verdict
 from fepipe.life.site_loads import SiteLoads
+from fepipe.life.stress_life.analysis import StressSolution
 from fepipe.life.stress_life.schema import DesignSettings
+from fepipe.life.stress_life.validity import note_validity
 from fepipe.notes import Rank
 
 _READS_THE_NOTCH = {Need.KF, Need.FIELD, Need.ROUNDING}
@@ -95,9 +97,14 @@ class Checker:
         """The verdict over the declared checks, and over the warnings of what went unchecked."""
         solved: Iterable[LifeSolution] = (x for each in self.methods.values() for x in each.notches)
         roots = [life.at for life in solved if life.at.is_root and life.at.weld.throat]
-        checks = _declared(joint, self.loads, roots) + _warned_of(notes)
-        waivers = _waivers(self.inputs.waivers, [check.name for check in checks])
-        rows = [self._settled(check, waivers.get(_spelling(check.name)), notes) for check in checks]
+        checks = _declared(joint, self.loads, roots)
+        waivers = _waivers(self.inputs.waivers, [each.name for each in checks + _warned_of(notes)])
+
+        def settled(some: list[Check]) -> list[CheckResult]:
+            return [self._settled(each, waivers.get(_spelling(each.name)), notes) for each in some]
+
+        rows = settled(checks)
+        rows += settled(_warned_of(notes))  # which the default checks may have added to
         if own := [row.name for row in rows if row.curve]:
             notes.assume(
                 f"The checks of {listed(own)} are on default classes, with the case's greatest "
@@ -132,7 +139,7 @@ class Checker:
             reason = "With no bending, it has no more than the nominal stress that the toe has."
             return CheckResult(name=check.name, state="bounded", reason=reason)
         try:
-            return self._by_default(check)
+            return self._by_default(check, notes)
         except InputError as error:
             return CheckResult(
                 name=check.name, state="unchecked", reason=f"It cannot be checked: {error}."
@@ -154,13 +161,21 @@ class Checker:
         method = max(governed, key=lambda name: _severity(self.lives[name]))
         return row.model_copy(update=_outcome(method, self.lives[method]))
 
-    def _by_default(self, check: Check) -> CheckResult:
+    def _by_default(self, check: Check, notes: Notes) -> CheckResult:
         method = default_method(check, self.inputs)
         contexts = _worst_if_proportional(self.contexts_of(check.sites), check)
+        own = Notes()
         solved = MethodAtSites.solved(
-            method.name, method.settings, contexts, self.exact, Notes(), method.declared
+            method.name, method.settings, contexts, self.exact, own, method.declared
         )
         life, curve = solved.checked(self.design), method.settings.curve
+        assert isinstance(solved.governing, StressSolution)
+        note_validity(solved.governing.direct, solved.governing.context)
+        # A rule that does not hold stops a pass, whoever asked for the check.
+        told = {note.code for note in notes.warnings if note.rank == Rank.UNCHECKED}
+        for note in own.warnings:
+            if note.rank == Rank.UNCHECKED and note.code not in told:
+                notes.warn(f'In the check "{check.name}": {note}', note.code, note.rank)
         reason = f"{method_label(method.name)} on {curve}, {method.why}. {check.reason}".strip()
         fields = {"name": check.name, "state": "assessed", "reason": reason, "curve": curve}
         return CheckResult.model_validate(fields | _outcome(method.name, life))

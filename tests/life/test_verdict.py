@@ -143,3 +143,24 @@ def test_a_waiver_with_no_verdict_is_reported():
 def test_a_stored_verdict_has_a_status(passes, status):
     stored = {"passes": passes, "method": "nominal", "site": "toe", "utilisation": 1}
     assert Verdict(**stored, design_life={"cycles": 2e6}).status == status
+
+
+def test_a_default_check_is_held_to_the_limits_of_its_method():
+    """The toe has 150 − 140 MPa, and the back 150 + 140 MPa, which is past yield."""
+    steel = {"material": {"yield_strength": 235, "tensile_strength": 400}}
+    load = {"stress_range": 150, "bending_range": 140, "bending_sign": -1, "design_cycles": 2e4}
+    result = run(GIVEN, nominal("FAT71"), more=steel, **load)
+    assert result.verdict.status == "incomplete"
+    assert (
+        '"other face": The nominal stress reaches 290' in checks(result)["stress past yield"].reason
+    )
+    waived = run(GIVEN, nominal("FAT71"), {"stress past yield": "It shakes down"}, steel, **load)
+    assert waived.verdict.status == "passes"
+
+
+def test_a_root_has_one_verdict_whether_or_not_the_case_asks_for_it():
+    """Its 363 MPa last 2e6·(36/363)³ = 1950 cycles, where no S-N curve holds."""
+    for throat in ({}, {"throat": {"curve": "IIW FAT36"}}):
+        result = run(CARRYING, nominal("FAT63") | throat, stress_range=220, design_cycles=1500)
+        assert result.verdict.status == "incomplete"
+        assert checks(result)["low cycle"].state == "unchecked"
