@@ -176,8 +176,10 @@ class Checker:
         for note in own.warnings:
             if note.rank == Rank.UNCHECKED and note.code not in told:
                 notes.warn(f'In the check "{check.name}": {note}', note.code, note.rank)
-        reason = f"{method_label(method.name)} on {curve}, {method.why}. {check.reason}".strip()
-        fields = {"name": check.name, "state": "assessed", "reason": reason, "curve": curve}
+        named = curve if isinstance(curve, str) else None
+        basis = f"{named}, {method.why}" if named else method.why
+        reason = f"{method_label(method.name)} on {basis}. {check.reason}".strip()
+        fields = {"name": check.name, "state": "assessed", "reason": reason, "curve": named}
         return CheckResult.model_validate(fields | _outcome(method.name, life))
 
 

@@ -190,3 +190,10 @@ def test_a_throat_counts_every_cycle_of_a_passage(tmp_path):
     file = steps(tmp_path, {"xx": 30}, {"xx": 0}, {"xx": 30})
     result = run(file, life={"throat": {"curve": "IIW FAT36", "size": 5}}, between=[0, 1, 2, 3])
     assert rows(result)["root"].utilisation == pytest.approx(np.cbrt(2) * 30 / 36, rel=0.01)
+
+
+def test_the_shear_is_checked_on_a_curve_of_the_users_own(tmp_path):
+    """The largest principal stress is 60 + 60 MPa."""
+    life = {"hot_spot": {"curve": {"strength_2e6": 100, "slope": 3}}}
+    verdict = run(solid(tmp_path, xx=60, yy=60, xy=60), life=life).verdict
+    assert (verdict.check, verdict.utilisation) == ("shear", pytest.approx(1.2, rel=2e-3))
