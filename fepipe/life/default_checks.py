@@ -14,6 +14,8 @@ from fepipe.life.stress_life.spectrum import StressMeasure
 
 _IIW = {"steel": "IIW FAT160", "aluminium": "IIW FAT71 Al"}
 """A curve of each metal whose default classes serve a case that names no code."""
+_IN_SEAWATER = (" CP", " FC")
+"""How the names of DNV's classes for seawater end."""
 _DETAILS = {
     "toe": "a weld toe",
     "root": "the root of a fillet weld",
@@ -35,11 +37,14 @@ class DefaultMethod:
     """Why that class, as the end of a sentence."""
 
 
+def _named_curves(inputs: LifeInputs) -> list[DesignCurve]:
+    named = (dict(table).get("curve") for table in inputs.methods.values())
+    return [design_curve(name) for name in named if isinstance(name, str)]
+
+
 def _default_class(role: str, inputs: LifeInputs) -> str:
     """The class of the case's own code for this kind of detail, or else IIW's."""
-    family = inputs.material.family
-    named = (dict(table).get("curve") for table in inputs.methods.values())
-    curves: list[DesignCurve] = [design_curve(name) for name in named if isinstance(name, str)]
+    family, curves = inputs.material.family, _named_curves(inputs)
     curves += [design_curve(_IIW[family])] if family in _IIW else []
     for curve in curves:
         if curve.family == family and role in curve.default_classes:
@@ -87,6 +92,11 @@ def default_method(check: Check, inputs: LifeInputs) -> DefaultMethod:
             raise InputError(
                 "no method of the case assesses it; add one that does, such as [life.nominal] with "
                 "the class of a toe, or [life.effective_notch] for a notch"
+            )
+        if any(curve.name.endswith(_IN_SEAWATER) for curve in _named_curves(inputs)):
+            raise InputError(
+                "the case's class is for seawater, and the averaged stress is for air; add "
+                "[life.averaged_stress] with a curve of your own for seawater, or waive this check"
             )
         averaged = AveragedStressSettings(**margins | {"stress_relieved": False})
         why = "as no method of the case reads this notch"

@@ -194,3 +194,10 @@ def test_a_scan_passes_only_if_all_of_it_was_assessed():
     found = verdict(flawed(15, 0.8, 0.2, COARSE))
     assert found.status == "incomplete"
     assert [each.name for each in found.checks if each.state == "unchecked"] == ["scan"]
+
+
+@pytest.mark.parametrize(("curve", "status"), [("DNV D", "passes"), ("DNV D FC", "incomplete")])
+def test_a_flaw_in_seawater_does_not_pass_on_a_curve_for_air(curve, status):
+    case = {"geometry": {"kind": "profile", "file": flawed(14, 1.2, 1), "thickness": 10}}
+    case["load"] = {"stress_range": 25, "design_cycles": 2e6}
+    assert fepipe.run(case | {"life": {"nominal": {"curve": curve}}}).verdict.status == status
