@@ -50,6 +50,9 @@ def _declared(joint: Joint, loads: SiteLoads, roots: Sequence[Site]) -> list[Che
     """The checks of the sites, the geometry and the load. One that is left out is unchecked."""
     checks = {check.name: check for check in _site_checks(joint)}
     for check in joint.checks:
+        if check.name in checks and check.name != ROOT and not check.is_bounded:
+            name = f"toe {check.name}"  # which the user has named after another check
+            checks[name] = replace(checks.pop(check.name), name=name)
         checks.setdefault(check.name, check)
     if roots and not (ROOT in checks and checks[ROOT].role == "root"):  # the case states a throat
         checks[ROOT] = Check(ROOT, "root", tuple(roots))

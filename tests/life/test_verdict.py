@@ -164,3 +164,13 @@ def test_a_root_has_one_verdict_whether_or_not_the_case_asks_for_it():
         result = run(CARRYING, nominal("FAT63") | throat, stress_range=220, design_cycles=1500)
         assert result.verdict.status == "incomplete"
         assert checks(result)["low cycle"].state == "unchecked"
+
+
+def test_a_toe_named_after_a_check_does_not_take_its_place():
+    """The other face has 130 + 110 MPa, on FAT160."""
+    toe = {"name": "other face", "hot_spot_factor": 1.0, "hot_spot_factor_bending": 1.0}
+    geometry = {"kind": "given", "thickness": 12, "toes": [toe]}
+    load = {"stress_range": 130, "bending_range": 110, "bending_sign": -1}
+    found = checks(run(geometry, nominal("FAT71"), **load))
+    assert found["other face"].utilisation == pytest.approx(240 / 160)
+    assert found["toe other face"].passes
