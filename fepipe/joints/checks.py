@@ -13,6 +13,8 @@ from fepipe.joints.site import ALONG, OTHER_FACE, PLATE, ROOT, Check, Place, Sit
 
 _NOTCH_REACH = 0.4
 """How far a notch disturbs the surface stress, in thicknesses. Its own check covers that."""
+BEAD_REACH, HIGHEST_BEAD = 3.0, 0.6
+"""What rises no higher than the second within the first of its toe is a bead, in thicknesses."""
 _KINK = np.cos(np.radians(5))
 _DIRECTIONS = np.linspace(0, np.pi, 12, endpoint=False)
 """The mixes of tension and bending for each of which the worst point of a surface is kept."""
@@ -107,6 +109,22 @@ def surface_checks(sites: Sequence[Site], hidden: Collection[str] = ()) -> Itera
         )
     else:
         yield Check(OTHER_FACE, "plate", tuple(other))
+
+
+def is_one_sided_bead(site: Site, sites: Sequence[Site]) -> bool:
+    """Whether a drawn toe is that of a butt weld's cap, with no toe on the face under it."""
+    if not isinstance(site.field, SectionToe) or site.field.notch.toe is None or site.two_faced:
+        return False
+    notch = site.field.notch
+    toe, inward, away = np.array([notch.toe, notch.inward, notch.away])
+    reach = BEAD_REACH * notch.depth
+    points = np.concatenate([np.array(loop) for loop in site.stress.section or ()]) - toe
+    behind = points[(points @ away <= 0) & (points @ away >= -reach)]
+    others = [each.field.notch for each in sites if isinstance(each.field, SectionToe)]
+    has_back = any(
+        inward @ other.inward < 0 and abs((other.root - toe) @ away) < reach for other in others
+    )
+    return not has_back and -(behind @ inward).min() <= HIGHEST_BEAD * notch.depth
 
 
 def flush_root(toes: Iterable[Site], reason: str) -> Check:

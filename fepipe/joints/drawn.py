@@ -30,6 +30,8 @@ from fepipe.io.outlines.mesh_rim import read_mesh_rim
 from fepipe.io.units import unit_factor
 from fepipe.joints.checks import (
     ACROSS_ONLY,
+    flush_root,
+    is_one_sided_bead,
     surface_checks,
     surface_stresses,
 )
@@ -145,7 +147,10 @@ class OutlineGeometry(Geometry, TableFormatKeys):
         return Joint(sites, declare=partial(self._checks, sites))
 
     def _checks(self, sites: tuple[Site, ...]) -> Iterator[Check]:
-        yield Check.bounded(ROOT, "The section is as it is drawn: any root is one of its notches.")
+        if beads := [site for site in sites if is_one_sided_bead(site, sites)]:
+            yield flush_root(beads, "So low a bead is taken for a butt weld with a flush back.")
+        else:
+            yield Check.bounded(ROOT, "The section is as drawn: any root is one of its notches.")
         yield from surface_checks(sites)
         yield ACROSS_ONLY
         if corners := with_notches(drawn_section(_edges(self, None, Notes()))).bare_corners:
@@ -350,6 +355,7 @@ def _corner_check(corners: Sequence[Point], site: Site) -> Check:
 
     def is_loaded(corner: Point) -> bool:
         distances = np.hypot(*(points - corner).T)
+        distances[distances < reach / 10] = np.inf  # where the mesh sets the singular stress
         return bool(np.abs(factors[distances <= max(reach, distances.min())]).max() > _UNLOADED)
 
     if loaded := ", ".join(map(shown, filter(is_loaded, corners))):

@@ -17,8 +17,6 @@ SHAPES = {"outline": (routes.as_outline, 0.01), "scan": (routes.as_scan, 0.03)}
 LOADS = [Cycle.as_spectrum, Cycle.as_history]
 BACK_GOVERNS = Cycle(110.0, -100.0, 0.0, 3e5)
 KNOWN_FAULTS = {
-    ("outline", "one-sided butt"): "a drawing does not show that its flush back is weld metal",
-    ("outline", "tee"): "the idle sharp corner on the attachment is taken for a loaded one",
     ("load cases", "one-sided butt"): "a model does not show that its flush back is weld metal",
 }
 
