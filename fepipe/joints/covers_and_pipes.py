@@ -13,7 +13,7 @@ from fepipe.geometry.cover_plate import Cover, cover_outline
 from fepipe.geometry.girth import girth_outline
 from fepipe.geometry.outline import Outline
 from fepipe.joints.checks import plain_metal
-from fepipe.joints.details import Detail, fillets_on
+from fepipe.joints.details import Detail, class_by_length, fillets_on
 from fepipe.joints.misalignment import NOT_GIVEN
 from fepipe.joints.schema import Sides, ToeRadius
 from fepipe.joints.shapes import WeldGeometry
@@ -48,7 +48,11 @@ class _CoveredGeometry(WeldGeometry):
         return self
 
     def detail(self) -> Detail:
-        return Detail(self.kind, fillets_on(dict(self).get("sides", 2)))
+        return Detail(
+            self.kind,
+            fillets_on(dict(self).get("sides", 2)),
+            highest_class=class_by_length(self.cover_length),
+        )
 
     def outline(self, root_radius: float | None = None) -> Outline:
         sizes = self.model_dump(exclude={"kind"})
@@ -147,7 +151,7 @@ class GirthWeldGeometry(WeldGeometry):
         return self
 
     def detail(self) -> Detail:
-        return Detail(self.kind, "butt")
+        return Detail(self.kind, "butt", highest_class=71)  # for the bead of the root
 
     def loaded_area(self) -> float:
         """The area of the wall, mm², which is not proportional to its thickness."""

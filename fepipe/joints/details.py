@@ -25,6 +25,8 @@ class Detail:
     """False where the load is a plate's nominal stress, and a fillet's throat may be stated."""
     may_contain_misalignment: bool = False
     """Whether its stresses may hold a misalignment that cannot be seen."""
+    highest_class: float | None = None
+    """The best nominal class of steel that any code gives it at its size, in MPa at 2e6 cycles."""
     may_be_cut: bool = False
     """Whether the same shape also describes a loaded plate that is cut, and fused to another."""
 
@@ -32,6 +34,20 @@ class Detail:
 def fillets_on(sides: int) -> DetailGroup:
     """The group of a plate that runs on past fillet welds on one face, or on two."""
     return "fillets_both_faces" if sides == 2 else "fillets_one_face"
+
+
+def class_by_length(length: float) -> float:
+    """That of an attachment so long in line with the load, in mm. It is recalled, and unchecked."""
+    return 80 if length <= 50 else 71 if length <= 150 else 63 if length <= 300 else 56
+
+
+@dataclass(frozen=True)
+class Kink:
+    """The angle between two plates, in degrees, and how they are held."""
+
+    angle: float
+    span: float
+    ends: Literal["fixed", "pinned"]
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from fepipe.geometry.fillet import Fillet, attachment_outline, load_carrying_out
 from fepipe.geometry.outline import Outline
 from fepipe.geometry.plates import holed_plate_outline, plate_outline
 from fepipe.joints.checks import ACROSS_ONLY, flush_root, surface_checks
-from fepipe.joints.details import Detail, Strip, fillets_on
+from fepipe.joints.details import Detail, Strip, class_by_length, fillets_on
 from fepipe.joints.given import plain_site
 from fepipe.joints.result import StressResult
 from fepipe.joints.schema import Sides, SolverSettings, ToeRadius
@@ -214,7 +214,8 @@ class AttachmentGeometry(_FilletGeometry):
         return 2 if self.kind == "cruciform" else 1
 
     def detail(self) -> Detail:
-        return Detail(self.kind, fillets_on(self.sides), may_be_cut=self.sides == 2)
+        group, best = fillets_on(self.sides), class_by_length(self.attachment_thickness)
+        return Detail(self.kind, group, highest_class=best, may_be_cut=self.sides == 2)
 
     def checks(self, sites: tuple[Site, ...]) -> Iterator[Check]:
         yield Check.bounded(ROOT, "The attachment carries no load, so neither does its root.")

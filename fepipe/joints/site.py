@@ -10,7 +10,7 @@ from fepipe.core.material import Material
 from fepipe.core.results import Attachments, Notes
 from fepipe.core.values import Table
 from fepipe.errors import InputError
-from fepipe.joints.details import Detail, ScannedToe, Strip
+from fepipe.joints.details import Detail, Kink, ScannedToe, Strip
 from fepipe.joints.needs import Need
 from fepipe.joints.result import StressResult
 from fepipe.joints.schema import NotchSettings, SolverSettings
@@ -72,6 +72,10 @@ class Weld:
     """Whether a factor in tension may stand in for one in bending that was not given."""
     bending_warning: str | None = None
     """What to warn of if the load has a bending part."""
+    kink: Kink | None = None
+    """The greatest that a scan found, whose bending is in its sites."""
+    idle_offset: float = 0.0
+    """The greatest offset that a scan found and the case leaves out, mm."""
     scanned_toes: tuple[ScannedToe, ...] = ()
     """Every loaded toe of a measured seam. Only those that could govern are sites."""
 

@@ -12,6 +12,7 @@ from fepipe.joints.result import NotchResult
 from fepipe.joints.site import Joint, Site, on_both_faces
 from fepipe.joints.throat import Throat
 from fepipe.life.context import Context, LifeInputs
+from fepipe.life.doubts import warn_of_doubts
 from fepipe.life.methods import Lives, life_method
 from fepipe.life.partial_factors import warn_of_uneven_factors
 from fepipe.life.ranking import MethodAtSites
@@ -81,6 +82,7 @@ def assess_joint(
     if design is None:
         warn_of_unchecked_crack([each.governing for each in methods.values()], notes)
     elif lives:
+        warn_of_doubts(methods, notes)
         warn_of_uneven_factors(inputs.methods, notes)
         checker = Checker(inputs, loads, design, methods, lives, contexts_of, exact)
         verdict = checker.verdict(joint, notes)

@@ -70,8 +70,9 @@ def _in_plain_metal(settings: CurveSettings, context: Context) -> StressSolution
     """The life under the site's own surface stress. Only a weld's class covers a misalignment."""
     stress = context.site.stress
     factors = stress.hot_spot_factor or 0.0, stress.hot_spot_factor_bending
-    if context.site.weld.detail.group:
-        context = context.on_nominal_class(settings.curve)
+    if (group := context.site.weld.detail.group) and (found := context.misalignment):
+        known = found.model_copy(update={"detail": found.detail or group})
+        context = replace(context, misalignment=known).on_nominal_class(settings.curve)
     return StressSolution(
         context, StressMeasure("nominal", "K", *factors), settings, settings.curve
     )

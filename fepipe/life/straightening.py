@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fepipe.core.material import Material
 from fepipe.errors import InputError
 from fepipe.joints.misalignment import MembraneCycles
 from fepipe.life.context import Context, LifeInputs, LifeSolution
@@ -24,8 +25,12 @@ def straightening_cycle(inputs: LifeInputs, loading: Loading | None) -> Membrane
     if loading.source.unit != "MPa":
         return None
     ends = _lowest_cycles(replace(loading, km=1.0, secondary_bending=0.0))
+    return MembraneCycles(ends, plate_modulus(material)) if ends else None
+
+
+def plate_modulus(material: Material) -> float:
     usual = _ALUMINIUM_MODULUS if material.family == "aluminium" else _STEEL_MODULUS
-    return MembraneCycles(ends, material.youngs_modulus or usual) if ends else None
+    return material.youngs_modulus or usual
 
 
 def _lowest_cycles(loading: Loading) -> tuple[tuple[float, float], ...]:

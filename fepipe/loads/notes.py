@@ -17,6 +17,8 @@ _RESIDUES = {
     "repeat": "the history repeats, so every range closes",
 }
 _NOTICEABLE = 0.05
+_HALF_A_CLASS = 0.2
+"""The rise in damage that half the step between two classes makes."""
 _SHORT = 100_000
 """Cycles up to which both rules for the residue are tried."""
 _LEAST_PEAK = 0.1
@@ -50,8 +52,8 @@ def note_counting(
             notes.warn(
                 f"If the history repeats end to end, its open ranges close and Σ n·Δσ³ is"
                 f' {100 * more:.0f} % greater: set load.residue = "repeat" for that.',
-                "open-ranges-matter",
-                Rank.UNSAFE,
+                "open-ranges",
+                Rank.UNCHECKED if more > _HALF_A_CLASS else Rank.UNSAFE,
             )
 
 

@@ -7,7 +7,7 @@ from heapq import nlargest
 from typing import TYPE_CHECKING, ClassVar
 
 from fepipe.core.results import Notes
-from fepipe.joints.details import Detail, ScannedToe
+from fepipe.joints.details import Detail, Kink, ScannedToe
 from fepipe.joints.needs import Need
 from fepipe.joints.notch_factor import notch_factor
 from fepipe.joints.result import StressResult
@@ -153,10 +153,13 @@ def _sites(analysis: "ScanAnalysis", inputs: JointInputs, notes: Notes) -> Itera
     }
     is_butt = analysis.plan.weld == "butt"
     detail = Detail("butt", "butt") if is_butt else Detail("tee", "fillets_one_face")
+    plan, angle = analysis.plan, max(abs(each.kink or 0.0) for each in sections)
     weld = Weld(
         "profile",
         replace(detail, tells_of_root=False),
         rounding=Rounding(rounded, whole_joint=False),
+        kink=Kink(angle, plan.span, plan.ends) if plan.span else None,
+        idle_offset=0.0 if plan.span else max(abs(each.offset or 0.0) for each in sections),
         scanned_toes=toes,
     )
     for label, each in candidates.items():

@@ -174,3 +174,51 @@ def test_a_toe_named_after_a_check_does_not_take_its_place():
     found = checks(run(geometry, nominal("FAT71"), **load))
     assert found["other face"].utilisation == pytest.approx(240 / 160)
     assert found["toe other face"].passes
+
+
+COVER = {"kind": "cover_plate", "thickness": 20, "cover_thickness": 20, "cover_length": 400}
+HOT_SPOT = {"hot_spot": {"curve": "FAT100"}}
+ANGLE = {"angle": 3, "span": 500, "straightening": False}
+SHEET = BUTT | {"thickness": 2, "height": 0.4, "toe_radius": 0.3}
+
+
+@pytest.mark.parametrize(
+    ("name", "geometry", "life", "more", "load"),
+    [
+        ("toe class", GIVEN | {"hot_spot_factor": 2.5}, nominal("FAT80"), {}, {}),
+        ("toe class", COVER | {"leg": 19, "toe_radius": 1}, nominal("FAT80"), {}, {}),
+        ("toe class", CARRYING, nominal("DNV E"), {}, {}),
+        ("probability", GIVEN, nominal("DNV E", probability=0.977), {}, {}),
+        ("thickness", GIVEN | {"thickness": 80}, nominal("FAT80", thickness=10), {}, {}),
+        (
+            "stress relief",
+            GIVEN,
+            nominal("FAT80", stress_relieved=True),
+            {"residual": {"stress": 300}},
+            {},
+        ),
+        (
+            "covered misalignment",
+            GIVEN,
+            nominal("FAT80"),
+            {"misalignment": {"offset": 4, "covered": 2}},
+            {},
+        ),
+        ("angle in compression", GIVEN, HOT_SPOT, {"misalignment": ANGLE}, {"mean": -150}),
+        ("stress past yield", GIVEN, HOT_SPOT, {}, {"static_stress": 1500}),
+        (
+            "stress past yield",
+            CARRYING,
+            nominal("FAT63"),
+            {"material": {"name": "S355"}},
+            {"static_stress": 250},
+        ),
+        ("reference radius", BUTT, {"effective_notch": {"radius": 0.05}}, {}, {}),
+        ("reference radius", SHEET, {"effective_notch": {}}, {}, {}),
+        ("open ranges", GIVEN, HOT_SPOT, {}, {"history": [0, 20], "stress_range": None}),
+    ],
+)
+def test_no_pass_rests_on_an_input_that_a_checker_would_query(name, geometry, life, more, load):
+    verdict = run(geometry, life, None, more, **{"stress_range": 5} | load).verdict
+    assert verdict.status == "incomplete"
+    assert [check.name for check in verdict.checks if check.state == "unchecked"] == [name]

@@ -10,7 +10,7 @@ from fepipe.core.results import Notes
 from fepipe.core.values import Length
 from fepipe.errors import InputError, located
 from fepipe.geometry.attachment import Attachment
-from fepipe.joints.details import Detail, fillets_on
+from fepipe.joints.details import Detail, class_by_length, fillets_on
 from fepipe.joints.needs import Need
 from fepipe.joints.schema import Sides, ToeRadius
 from fepipe.joints.site import (
@@ -71,7 +71,10 @@ class LongitudinalAttachmentGeometry(Geometry):
         models = AttachmentModels(self.attachment(), inputs)
         site = models.site(self.toe_radius, notes)
         rounding = Rounding(partial(_rounded_sites, models))
-        weld = Weld(self.kind, Detail(self.kind, fillets_on(self.sides)), rounding=rounding)
+        detail = Detail(
+            self.kind, fillets_on(self.sides), highest_class=class_by_length(self.length)
+        )
+        weld = Weld(self.kind, detail, rounding=rounding)
         sites = of_weld([site], weld)
         return Joint(sites, declare=partial(_checks, sites))
 

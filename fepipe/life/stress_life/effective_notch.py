@@ -102,8 +102,15 @@ def _warn_of_radius(radius: float, curve: str, context: Context) -> None:
         context.notes.warn(
             f"The 1 mm reference radius is for plates of at least {_MIN_THICKNESS:g} mm, and this "
             f"one has {thickness:g} mm: radius = 0.05 is for thin sheet.",
-            "thin-for-the-radius",
-            Rank.DOUBTFUL,
+            "reference-radius",
+            Rank.UNCHECKED,
+        )
+    elif radius < 1 and thickness is not None and thickness >= _MIN_THICKNESS:
+        context.notes.warn(
+            f"A reference radius of {radius:g} mm is for sheet under {_MIN_THICKNESS:g} mm, and "
+            f"this plate has {thickness:g} mm: take radius = 1.",
+            "reference-radius",
+            Rank.UNCHECKED,
         )
 
 

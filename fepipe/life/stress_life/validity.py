@@ -70,10 +70,11 @@ def _warn_of_yield(solution: MinerSolution, context: Context) -> None:
     peaks = {"net nominal" if net != 1 else "nominal": net_nominal(load_factor, context)}
     if measure.is_physical:
         peaks.setdefault(measure.name, solution.applied.spectrum.extremes)
-    for is_local, (name, extremes) in enumerate(peaks.items()):
+    for number, (name, extremes) in enumerate(peaks.items()):
         peak = max(extremes.maximum, extremes.minimum, key=abs)
         if abs(peak) > strength:
-            # The codes let a hot spot yield, but not the section
+            # The codes let a hot spot yield, but neither the plate nor a throat.
+            is_local = number > 0 and measure.name != "throat"
             advice = "" if is_local else " Lower the load, or take a stronger or thicker plate."
             context.notes.warn(
                 f"The {name} stress reaches {peak:.4g} MPa, past the yield strength of "
