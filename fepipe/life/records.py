@@ -29,7 +29,7 @@ class MethodRecord:
     unsafe_percent: int
     advice: str
     covered_by: frozenset[str] = frozenset()
-    """The methods that make up for it, if the case has one of them."""
+    """The methods that make up for it, if the case has one of them or a verdict adds it."""
 
 
 _COVERS = MethodRecord(
@@ -72,8 +72,11 @@ def note_record(method: str, solution: LifeSolution, notes: Notes) -> None:
         if record is None:
             continue
         if strength >= _LIKE_CLASS * design_curve(record.curve).strength(REFERENCE_CYCLES):
+            inputs = solution.context.inputs
+            has_verdict = inputs.load is not None and inputs.load.has_design_life
+            is_covered = record.covered_by if has_verdict else record.covered_by & {*inputs.methods}
             notes.tell(
-                record.covered_by.isdisjoint(solution.context.inputs.methods),
+                not is_covered,
                 f"Of {record.count} published tests of {record.tests}, {record.unsafe_percent} % "
                 f"failed before the design life of life.{method} on {record.curve}. "
                 f"{record.advice}",

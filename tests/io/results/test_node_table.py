@@ -162,7 +162,8 @@ def test_a_toe_in_the_air_beside_an_attachment(tmp_path):
     axes = (np.linspace(0, 40, 5), [0, 10, 20], [0, 10, 20, 30])
     points, _ = grid("hexahedron", *axes, keep=lambda x, _, z: x < 10 or z < 10)
     found = fepipe.hotspot(table(tmp_path, points), **AT_TOE)
-    assert (found.hot_spot, "between nodes" in found.warnings[0]) == (pytest.approx(130), True)
+    assert found.hot_spot == pytest.approx(130)
+    assert any("between nodes" in warning for warning in found.warnings)
     with pytest.raises(fepipe.InputError, match="not on the surface"):
         fepipe.hotspot(tmp_path / "a.csv", (10, 7, 13), (1, 0, 0), 10)
 

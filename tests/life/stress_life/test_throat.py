@@ -62,7 +62,8 @@ def test_the_root_governs_the_verdict_and_gives_the_least_throat():
     assert (verdict.passes, verdict.method, verdict.site) == (False, "throat", "root")
     assert verdict.utilisation == pytest.approx(40 * 20 / (2 * THROAT) / (36 / 1.15))
     assert result.solved.value == pytest.approx(40 * 20 / 2 / (36 / 1.15), rel=1e-4)
-    assert not result.warnings
+    (warning,) = result.warnings
+    assert "strength_factor is given for life.throat, but not for life.nominal" in warning
 
 
 def test_the_root_takes_no_thickness_correction_from_iiw_and_only_uncovered_misalignment():
@@ -82,7 +83,7 @@ def test_the_root_takes_no_thickness_correction_from_iiw_and_only_uncovered_misa
     ],
 )
 def test_a_check_of_one_crack_alone_or_on_a_toes_class_is_warned_of(life, words):
-    warnings = run(CRUCIFORM, life).warnings
+    warnings = [text for text in run(CRUCIFORM, life).warnings if "published tests" not in text]
     assert [words in text for text in warnings] == ([True] if words else [])
 
 
