@@ -1,0 +1,1 @@
+"""Finding the weld toes of a mesh. Nothing here knows of files or cases."""

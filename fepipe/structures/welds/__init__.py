@@ -1,0 +1,1 @@
+"""The welds of a model: `fepipe welds`, and the table that the user corrects."""
