@@ -209,6 +209,7 @@ def build_joint(
         progress,
         case.load_steps,
         has_design_life=case.load is not None and case.load.has_design_life,
+        has_misalignment=case.misalignment is not None,
     )
     return case.geometry.sites(inputs, notes)
 

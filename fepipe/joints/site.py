@@ -42,6 +42,18 @@ class UnitStresses:
     normal: tuple[float, ...]
     shear: tuple[float, ...] = ()
     """Empty where the model gives none."""
+    membrane: tuple[float, ...] = ()
+    """The part of `normal` that km multiplies, unless that is a fixed share of it."""
+
+    @property
+    def flat(self) -> "UnitStresses":
+        """The membrane part alone."""
+        return UnitStresses(self.membrane)
+
+    def bent(self, added: float) -> "UnitStresses":
+        """The stresses with the bending from a misalignment, whose km − 1 is `added`."""
+        pairs = zip(self.normal, self.membrane, strict=True)
+        return UnitStresses(tuple(whole + added * part for whole, part in pairs), self.shear)
 
 
 @dataclass(frozen=True)
@@ -108,6 +120,8 @@ class Site:
     """This site as a toe of a measured seam."""
     unit_stresses: UnitStresses | None = None
     """None where the site takes the joint's load."""
+    membrane_share: float = 1.0
+    """The share of its stress that km multiplies, where a model's own load bends the plate too."""
 
     @property
     def identity(self) -> tuple[str, Place]:
@@ -147,6 +161,11 @@ class Site:
 
     def on_face(self, face: int) -> "Site":
         return replace(self, place=replace(self.place, face=face))
+
+    @property
+    def has_own_bending(self) -> bool:
+        """Whether the sense of a misalignment matters to it, whatever the joint's load."""
+        return self.membrane_share < 0 or bool(self.unit_stresses and self.unit_stresses.membrane)
 
     @property
     def is_root(self) -> bool:
@@ -248,6 +267,8 @@ class JointInputs:
     """The step of each of `load.cases`."""
     has_design_life: bool = False
     """Whether there will be a verdict, with the geometry's checks."""
+    has_misalignment: bool = False
+    """Whether km will need the membrane part of each stress."""
 
     def needing(self, *needs: Need) -> list[str]:
         """The keys of the methods that have any of these needs, such as "life.notch"."""

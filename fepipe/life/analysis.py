@@ -1,6 +1,6 @@
 """The life step: from a joint's sites and its load to every method's life, and the verdict."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -28,6 +28,7 @@ from fepipe.life.verification import (
     warn_of_unchecked_shear,
 )
 from fepipe.loads.loading import Loading
+from fepipe.loads.signals import LoadSource
 from fepipe.notes import Rank
 
 
@@ -148,20 +149,33 @@ def _site_contexts(
         """Its notes hold those of its Kf, which are wanted only of the site that is described."""
         loading, own = loads.at(site).seen_from(site.face, site.secondary_bending), Notes()
         notch = notch_factor(inputs.notch, inputs.material, site, own)
-        return Context(inputs, site, loading, notch, own, misalignment, magnification, roots=roots)
+        found = Context(inputs, site, loading, notch, own, misalignment, magnification, roots=roots)
+        if not (site.unit_stresses and site.unit_stresses.membrane):
+            return found
+        if magnification:  # it is the membrane stress that straightens an angle
+            source = loads.at(replace(site, unit_stresses=site.unit_stresses.flat)).source
+            found = replace(found, magnification=lambda x: magnification(replace(x, source=source)))
+        return replace(found, bent=partial(_bent, loads.at, site))
 
-    senses = (1, -1) if first.has_bending and km != 1 else (1,)
+    is_bent = first.has_bending or any(site.has_own_bending for site in sites)
+    senses = (1, -1) if is_bent and km != 1 else (1,)
     aligned = [*map(context, sites)]
     contexts = [replace(each, sense=sense).with_km(km) for sense in senses for each in aligned]
     return [each.under(each.loading) for each in contexts] if loads.is_screened else contexts
 
 
+def _bent(load_at: Callable[[Site], Loading], site: Site, added: float) -> LoadSource:
+    assert site.unit_stresses is not None
+    return load_at(replace(site, unit_stresses=site.unit_stresses.bent(added))).source
+
+
 def _exact(loads: SiteLoads, context: Context) -> Context:
     """The context with its site's exact cycles, which is itself unless it was screened."""
-    source = loads.exact(context.site).source
+    bent = partial(_bent, loads.exact, context.site) if context.bent else None
+    source = bent(context.added) if bent else loads.exact(context.site).source
     if source is context.loading.source:
         return context
-    return context.under(replace(context.loading, source=source))
+    return replace(context, bent=bent).under(replace(context.loading, source=source))
 
 
 def _most_local_site(methods: Mapping[str, MethodAtSites]) -> Site | None:

@@ -20,6 +20,7 @@ from fepipe.life.residual import Residual
 from fepipe.life.result import Life
 from fepipe.loads.loading import Loading
 from fepipe.loads.schema import LoadTable
+from fepipe.loads.signals import LoadSource
 
 if TYPE_CHECKING:
     from fepipe.report.page import Chapter
@@ -62,13 +63,21 @@ class Context:
     """−1 at the toe that the misalignment bends the other way, which matters under bending."""
     roots: Callable[[Throat], list["Context"]] | None = None
     """Gives the joint's `roots` under their own loads, where it has any."""
+    bent: Callable[[float], LoadSource] | None = None
+    """Gives a site's own load with so many times its membrane part added, in place of km."""
+    added: float = 0.0
+    """How many times that is in `loading`."""
 
     @property
     def material(self) -> Material:
         return self.inputs.material
 
     def with_km(self, km: float) -> "Context":
-        return replace(self, loading=replace(self.loading, km=1 + self.sense * (km - 1)))
+        added = self.sense * (km - 1)
+        if self.bent:
+            loading = replace(self.loading, source=self.bent(added))
+            return replace(self, loading=loading, added=added)
+        return replace(self, loading=replace(self.loading, km=1 + added * self.site.membrane_share))
 
     def quiet(self) -> "Context":
         """The same, for a trial whose notes nobody reads."""

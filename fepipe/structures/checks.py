@@ -34,7 +34,10 @@ _SLIGHT_SHEAR = 0.15
 _OBLIQUE = np.arange(-45, 46, 7.5)
 _ALL_ROUND = np.arange(0, 180, 7.5)
 _MOST_MIXES = 200
+_ADDED = (-1.0, -0.3, 0.0, 0.3, 1.0)
+"""Values of km − 1."""
 _PLAIN = Weld("result", Detail("plate"))
+_FLUSH = Weld("result", Detail("butt", "butt"))
 _EXPORT = "The file does not give it. Export all six components, with the nodes beside the path."
 
 
@@ -47,6 +50,28 @@ def could_govern(rows: FloatArray) -> IntArray:
     scores = (scores / (np.abs(scores).max(axis=0) + 1e-300)).round(6)
     found = np.unique(scores.argmax(axis=0)[scores.max(axis=0) > 0])
     return found if len(found) else np.zeros(1, dtype=int)
+
+
+def could_govern_bent(rows: FloatArray, membrane: FloatArray | None) -> IntArray:
+    """The same, where a misalignment of either sense may add some of each row's membrane part."""
+    if membrane is None:
+        return could_govern(rows)
+    return np.unique(np.concatenate([could_govern(rows + k * membrane) for k in _ADDED]))
+
+
+def with_membrane(site: Site, row: FloatArray, membrane: FloatArray | None) -> Site:
+    """The site, told which part of its stresses `row` is the membrane stress."""
+    if membrane is None or not row.any():
+        return site
+    if site.unit_stresses is None and np.ptp(row):  # its factor is that of its largest range
+        ends = [row.argmin(), row.argmax()]
+        row, membrane = np.diff(row[ends]), np.diff(membrane[ends])
+    share = float(membrane @ row / (row @ row))
+    if site.unit_stresses is None or np.allclose(membrane, share * row, atol=1e-9 * np.ptp(row)):
+        return replace(site, membrane_share=share)
+    scale = np.array(site.unit_stresses.normal) @ row / (row @ row)
+    own = replace(site.unit_stresses, membrane=tuple((scale * membrane).tolist()))
+    return replace(site, unit_stresses=own)
 
 
 def widest_change(states: FloatArray, size: Callable[[FloatArray], FloatArray]) -> FloatArray:
@@ -78,6 +103,8 @@ class SeamChecks:
     """Gives a site its load, or its factors, from its row."""
     are_steps: bool
     """Whether the loads follow one another, or else act together in any mix."""
+    membrane: FloatArray | None = None
+    """The membrane stress (loads, toes) that km multiplies. If None, it multiplies all."""
 
     def __iter__(self) -> Iterator[Check]:
         yield from (self._root(), self._other_face(), self._plate(), self._along(), self._shear())
@@ -93,17 +120,29 @@ class SeamChecks:
     def _is_proportional(self) -> bool:
         return len(self.survey.at_toe) <= 1 + self.are_steps
 
-    def _sites(self, name: str, rows: FloatArray, kind: PlaceKind = "plate") -> tuple[Site, ...]:
-        """A site for each of rows (ways, toes × places, loads) that could govern."""
+    def _sites(
+        self, name: str, rows: FloatArray, across: FloatArray | float, kind: PlaceKind = "plate"
+    ) -> tuple[Site, ...]:
+        """A site for each of rows (ways, toes × places, loads) that could govern.
+
+        `across` is the weight in each of the stress across the toe, which a misalignment raises.
+        """
         positions = self.survey.placed.line.positions
         where = np.tile(np.repeat(positions, rows.shape[1] // len(positions)), len(rows))
+        membrane = self.membrane
+        if membrane is not None:
+            membrane = np.repeat(membrane.T, rows.shape[1] // len(positions), axis=0)
+            membrane = np.broadcast_to(across, rows.shape[:2])[..., None] * membrane
+            membrane = membrane.reshape(-1, rows.shape[-1])
         rows = rows.reshape(-1, rows.shape[-1])
         sites = []
-        for number in could_govern(rows):
+        for number in could_govern_bent(rows, membrane):
             label = name if len(positions) == 1 else f"{name} at {where[number]:.5g} mm"
             place = Place(label, kind, float(where[number]))
             site = replace(self.toe, place=place, weld=_PLAIN if kind == "plate" else self.toe.weld)
-            sites.append(self.loaded(site, rows[number]))
+            site = replace(self.loaded(site, rows[number]), membrane_share=1.0)
+            own = None if membrane is None else membrane[number]
+            sites.append(with_membrane(site, rows[number], own))
         return tuple(sites)
 
     def _plain(self, name: str, states: FloatArray, reason: str) -> Check:
@@ -113,8 +152,9 @@ class SeamChecks:
         angles = np.concatenate([angles, angles + 90])
         if not self._is_proportional:
             angles = np.concatenate([angles, _ALL_ROUND[:, None] + 0 * angles[:1]])
-        rows = np.einsum("lnc,wnc->wnl", states, weights_at(angles))
-        return Check(name, "plate", self._sites(name, rows), reason)
+        weights = weights_at(angles)
+        rows = np.einsum("lnc,wnc->wnl", states, weights)
+        return Check(name, "plate", self._sites(name, rows, weights[..., 0]), reason)
 
     def roots(self, throat: Throat) -> tuple[Site, ...]:
         """The roots of two fillet welds that carry the plate's load, on the throat's stress."""
@@ -127,7 +167,7 @@ class SeamChecks:
         across, _, shear = np.nan_to_num(self._flat(states)).T
         turns = np.radians(np.arange(-85, 91, 5) if shear.any() else np.zeros(1))[:, None, None]
         rows = np.cos(turns) * across + np.sin(turns) * shear
-        return self._sites(ROOT, rows, "root")
+        return self._sites(ROOT, rows, throat.membrane * np.cos(turns[..., 0]), "root")
 
     def _root(self) -> Check:
         if self.survey.plate_ends():
@@ -137,6 +177,11 @@ class SeamChecks:
                 "load. For fillet welds add [life.throat] with their size; for full penetration, "
                 "waive this check.",
             )
+        if self.survey.is_one_sided_bead() and (back := self.survey.on_other_face()) is not None:
+            # The class is for the nominal stress, which is that at the farthest read-out point.
+            sites = self._sites(ROOT, np.nan_to_num(back[:, :, 2, 0]).T[None], 1.0)
+            reason = "The weld is a bead on one face, so its back is taken as fused and flush."
+            return Check(ROOT, "flush", tuple(replace(s, weld=_FLUSH) for s in sites), reason)
         if self.survey.placed.model == "nodes":
             reason = "A table of nodes shows none, so the weld is taken as fully fused."
         else:
@@ -191,7 +236,7 @@ class SeamChecks:
         rows, settings = self._flat(self.survey.at_toe)[..., 1].T, self.survey.settings
         if np.isnan(rows).any():
             return self._lacking(ALONG)
-        sites = self._sites(ALONG, rows[None])
+        sites = self._sites(ALONG, rows[None], 0.0)
         is_dnv = RULES[settings.rule].code == "DNV"
         return Check(ALONG, "along", sites, dnv_class=settings.parallel_class if is_dnv else None)
 
@@ -210,9 +255,13 @@ class SeamChecks:
                 SHEAR, "It is within 15 % of the stress across the toe, so IIW leaves it out."
             )
         changes = self._changes(states, lambda each: effective_stress(each, settings))
-        rows = np.array([effective_rows(states, change, settings) for change in changes])
+        weights = np.array([effective_weights(each, parallel_factor(settings)) for each in changes])
         if not self._is_proportional:
-            rows = np.concatenate([rows, np.einsum("lnc,wc->wnl", states, weights_at(_OBLIQUE))])
+            weights = np.concatenate(
+                [weights, weights_at(_OBLIQUE[:, None] + 0 * weights[:1, :, 0])]
+            )
+        rows = np.einsum("lnc,wnc->wnl", states, weights)
+        sites = self._sites("toe with shear", rows, weights[..., 0], "toe")
         code = RULES[settings.rule].code
         reason = f"It is the effective stress of {code}, counted in the worst fixed direction."
-        return Check(SHEAR, "toe", self._sites("toe with shear", rows, "toe"), reason)
+        return Check(SHEAR, "toe", sites, reason)

@@ -12,7 +12,7 @@ from pydantic import model_validator
 from fepipe.arrays import FloatArray
 from fepipe.core.results import Attachments, Notes, Step
 from fepipe.core.values import Stress
-from fepipe.errors import InputError, located, under_key
+from fepipe.errors import InputError, located
 from fepipe.joints.details import Detail
 from fepipe.joints.needs import Need
 from fepipe.joints.result import StressResult
@@ -35,9 +35,15 @@ from fepipe.structures.schema import HotSpotSettings
 
 if TYPE_CHECKING:
     from fepipe.structures.checks import SeamChecks
+    from fepipe.structures.source import StressSource
+    from fepipe.structures.survey import SeamSurvey
 
 _LARGEST_LOAD = 1e5
 """MPa. Beyond this the file is surely in another unit."""
+_LEAST_LOAD = 0.01
+"""MPa. Under this it is surely in another unit too."""
+_LEAST_FACTOR = 0.5
+"""No toe that is worth a check has less of the nominal stress than this."""
 _OBLIQUE = 1.003
 """The effective stress over the normal one that shortens a life by 1 %."""
 _FACES: tuple[Literal["top", "bottom"], ...] = ("top", "bottom")
@@ -89,10 +95,19 @@ class ResultGeometry(HotSpotSettings, Geometry):
             yield "geometry", "parallel_class", "the hot-spot rule is not DNV's"
 
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
+        from fepipe.structures.cases import refuse_other_loads
+        from fepipe.structures.source import open_source
+
         if inputs.load_steps:
-            return _under_load_cases(self, inputs, notes)
-        with under_key("geometry"), located(self.file.name):
-            return _joint(self, inputs, notes)
+            refuse_other_loads(dict(self))
+        own = Notes()
+        try:
+            with located(self.file.name):
+                joint = joint_of(open_source(self, own, inputs.load_steps), self, inputs, own)
+        except InputError as error:
+            raise InputError(str(error), key=error.key or "geometry") from None
+        notes.include(own)
+        return joint
 
 
 def _assessed_stress(point: ToePoint, geometry: ResultGeometry) -> float:
@@ -176,7 +191,13 @@ def _as_its_own_load(
     notes: Notes,
 ) -> Joint:
     """Return the joint for a case without a `[load]`, where the file's stresses are the load."""
-    from fepipe.structures.checks import SeamChecks, could_govern, effective_rows, widest_change
+    from fepipe.structures.checks import (
+        SeamChecks,
+        could_govern_bent,
+        effective_rows,
+        widest_change,
+        with_membrane,
+    )
     from fepipe.structures.readout import effective_stress
     from fepipe.structures.source import NO_LOAD
     from fepipe.structures.survey import SeamSurvey
@@ -209,7 +230,11 @@ def _as_its_own_load(
         )
     if nominal is None:
         notes.assume("The load that is shown is the hot-spot stress itself, so its factor is 1.")
-    faces = len(survey.faces)
+    faces, membrane = len(survey.faces), _membrane(survey, inputs, notes)
+    parts = None if membrane is None else np.repeat(membrane.T, faces, axis=0)
+    warn_of_slight_stress(
+        float(np.ptp(np.nan_to_num(states), axis=0).max()), nominal, inputs, notes
+    )
 
     def site_of(number: int) -> Site:
         point, row = seam.points[number // faces], rows[number]
@@ -220,18 +245,56 @@ def _as_its_own_load(
         site = _site(field, point, seam, factor, steps, None)
         if faces > 1 and (face := _FACES[number % 2]) != point.surface:
             site = replace(site, place=replace(site.place, label=f"{site.name}, {face} face"))
-        return replace(site, unit_stresses=UnitStresses(tuple((row / factor).tolist())))
+        site = replace(site, unit_stresses=UnitStresses(tuple((row / factor).tolist())))
+        return with_membrane(site, row, None if parts is None else parts[number])
 
     at = next(n for n, point in enumerate(seam.points) if point.position == seam.position)
     worst = at * faces + (faces > 1 and seam.surface == "bottom")
     worst = worst if ranges[worst] else int(ranges.argmax())
-    others = [n for n in could_govern(rows) if ranges[n] and not _is_milder(rows[n], rows[worst])]
-    if len(order) <= 3:  # one cycle at each point
+    both = rows if parts is None else np.hstack([rows, parts])
+    others = [n for n in could_govern_bent(rows, parts) if not _is_milder(both[n], both[worst])]
+    others = [n for n in others if ranges[n]]
+    if len(order) <= 3 and parts is None:  # one cycle at each point
         others = [n for n in others if ranges[n] > _NO_RIVAL * ranges[worst]]
     sites = tuple(map(site_of, (worst, *others)))
     load = {"stress_range": float(ranges[worst] / abs(sites[0].stress.hot_spot_factor or 1.0))}
-    checks = SeamChecks(survey, sites[0], _with_stresses, True)
+    checks = SeamChecks(survey, sites[0], _with_stresses, True, membrane)
     return Joint(sites, load, SeamFindings(seam), checks.__iter__, checks.roots)
+
+
+def _membrane(survey: "SeamSurvey", inputs: JointInputs, notes: Notes) -> FloatArray | None:
+    """Return the stresses (loads, toes) that km multiplies, or None if it multiplies them all."""
+    if not inputs.has_misalignment:
+        return None
+    if survey.membrane is None:
+        notes.assume(
+            "The file does not give the plate's other face, so the whole stress is taken as "
+            "membrane stress. Where bending relieves the toe, km then adds too little."
+        )
+    return survey.membrane
+
+
+def warn_of_slight_stress(
+    largest: float, nominal: float | None, inputs: JointInputs, notes: Notes
+) -> None:
+    """Stop a pass that rests on a stress so small that a key is more likely to be wrong."""
+    if not inputs.has_design_life:
+        return
+    if nominal is None and largest < _LEAST_LOAD:
+        notes.warn(
+            f"No stress at a toe changes by more than {largest:.3g} MPa. Check stress_unit, and "
+            "that the step has its full load.",
+            "slight-stress",
+            Rank.UNCHECKED,
+        )
+    elif nominal is not None and largest < _LEAST_FACTOR * abs(nominal):
+        notes.warn(
+            f"No stress at a toe is over {largest:.4g} MPa, which is {largest / abs(nominal):.2g} "
+            f"times the nominal_stress of {nominal:g} MPa. Check that, stress_unit and the step; "
+            "if they are right, waive this check.",
+            "slight-stress",
+            Rank.UNCHECKED,
+        )
 
 
 def _is_milder(row: FloatArray, other: FloatArray) -> bool:
@@ -247,12 +310,21 @@ def _bending_factor(field: ResultField, geometry: ResultGeometry) -> float | Non
     return _assessed_stress(field.seam(Notes(), load="bending"), geometry)
 
 
-def _per_unit_load(field: ResultField, seam: HotSpotResult, geometry: ResultGeometry) -> Joint:
+def _per_unit_load(
+    field: ResultField,
+    seam: HotSpotResult,
+    geometry: ResultGeometry,
+    inputs: JointInputs,
+    notes: Notes,
+) -> Joint:
     """Return the joint with its hot-spot factors per unit nominal stress.
 
     A mean stress can make the largest stress of either sign the worse, so both are sites.
     """
-    points, source = seam.points, field.source
+    from fepipe.structures.checks import SeamChecks, could_govern_bent
+    from fepipe.structures.survey import SeamSurvey
+
+    points, source, nominal = seam.points, field.source, geometry.nominal_stress or 1.0
     if len(source.arrays) > 1 and source.surface is None:
         faces = (replace(field, source=replace(source, surface=face)) for face in _FACES)
         points = [point for face in faces for point in face.seam(Notes()).points]
@@ -260,9 +332,41 @@ def _per_unit_load(field: ResultField, seam: HotSpotResult, geometry: ResultGeom
     worst = _assessed_stress(seam, geometry)
     opposed = [p for p in (ranked[0], ranked[-1]) if _assessed_stress(p, geometry) * worst < 0]
     bending = _bending_factor(field, geometry)
-    sites = tuple(_scaled_site(field, point, seam, geometry, bending) for point in (seam, *opposed))
-    checks = partial(_checks_per_unit_load, field, seam, geometry, sites[0])
-    return _with_checks(Joint(sites, None, SeamFindings(seam)), checks)
+    chosen = [seam, *opposed]
+    sites = tuple(_scaled_site(field, point, seam, geometry, bending) for point in chosen)
+    sources = [source, field.under("bending")] if field.has_bending else [source]
+    survey = cache(partial(SeamSurvey, geometry, *sources))
+    is_split = inputs.has_misalignment and not source.is_our_own
+    membrane = _membrane(survey(), inputs, notes) if is_split else None
+    if membrane is not None:
+        toes = {position: n for n, position in enumerate(survey().placed.line.positions.tolist())}
+
+        def pair(point: ToePoint) -> tuple[float, float]:
+            own = dict(zip(source.steps, membrane[:, toes[point.position]].tolist(), strict=True))
+            last = source.steps[0] if point.to_step is None else point.to_step
+            first = 0.0 if point.from_step is None else own[point.from_step]
+            return _assessed_stress(point, geometry), own[last] - first
+
+        whole, parts = np.array([*map(pair, points)]).T[:, :, None]
+        known = {(point.position, point.surface) for point in chosen}
+        rivals = (points[number] for number in could_govern_bent(whole, parts))
+        chosen += [point for point in rivals if (point.position, point.surface) not in known]
+        sites = tuple(
+            replace(
+                _scaled_site(field, point, seam, geometry, bending),
+                membrane_share=part / value if value else 1.0,
+            )
+            for point, (value, part) in zip(chosen, map(pair, chosen), strict=True)
+        )
+    if not source.is_our_own:
+        sizes = [abs(x or 0.0) for p in points for x in (p.hot_spot, p.parallel, p.shear)]
+        warn_of_slight_stress(max(sizes), nominal, inputs, notes)
+    with_factors = partial(_with_factors, field, seam, nominal)
+    are_steps = seam.from_step is not None
+    return _with_checks(
+        Joint(sites, None, SeamFindings(seam)),
+        lambda: SeamChecks(survey(), sites[0], with_factors, are_steps, membrane),
+    )
 
 
 def _with_checks(joint: Joint, checks: Callable[[], "SeamChecks"]) -> Joint:
@@ -271,29 +375,20 @@ def _with_checks(joint: Joint, checks: Callable[[], "SeamChecks"]) -> Joint:
     return replace(joint, declare=checks, roots=lambda throat: checks().roots(throat))
 
 
-def _checks_per_unit_load(
-    field: ResultField, seam: HotSpotResult, geometry: ResultGeometry, toe: Site
-) -> "SeamChecks":
-    from fepipe.structures.checks import SeamChecks
-    from fepipe.structures.survey import SeamSurvey
-
-    source, nominal = field.source, geometry.nominal_stress or 1.0
-
-    def with_factors(site: Site, row: FloatArray) -> Site:
-        value = row[0]
-        if seam.from_step is not None and seam.to_step is not None:
-            low, high = (row[source.steps.index(step)] for step in (seam.from_step, seam.to_step))
-            value = math.copysign(np.ptp(row), high - low)
-        stress = StressResult(
-            hot_spot_factor=value / nominal,
-            hot_spot_factor_bending=row[-1] if field.has_bending else None,
-            hot_spot_rule=seam.rule,
-        )
-        return replace(site, stress=stress)
-
-    sources = [source, field.under("bending")] if field.has_bending else [source]
-    survey = SeamSurvey(geometry, *sources)
-    return SeamChecks(survey, toe, with_factors, seam.from_step is not None)
+def _with_factors(
+    field: ResultField, seam: HotSpotResult, nominal: float, site: Site, row: FloatArray
+) -> Site:
+    """Return the site with the hot-spot factors of its stresses in the steps."""
+    value, steps = row[0], field.source.steps
+    if seam.from_step is not None and seam.to_step is not None:
+        low, high = (row[steps.index(step)] for step in (seam.from_step, seam.to_step))
+        value = math.copysign(np.ptp(row), high - low)
+    stress = StressResult(
+        hot_spot_factor=value / nominal,
+        hot_spot_factor_bending=row[-1] if field.has_bending else None,
+        hot_spot_rule=seam.rule,
+    )
+    return replace(site, stress=stress)
 
 
 def _warn_of_oblique_stress(seam: HotSpotResult, geometry: ResultGeometry, notes: Notes) -> None:
@@ -310,20 +405,15 @@ def _warn_of_oblique_stress(seam: HotSpotResult, geometry: ResultGeometry, notes
         )
 
 
-def _under_load_cases(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint:
+def _under_load_cases(
+    source: "StressSource", geometry: ResultGeometry, inputs: JointInputs, notes: Notes
+) -> Joint:
     """Return every toe point as a site, with its stresses in each unit load case."""
-    from fepipe.structures.cases import read_seam_cases, refuse_other_loads
-    from fepipe.structures.checks import SeamChecks
-    from fepipe.structures.source import open_source
+    from fepipe.structures.cases import read_seam_cases
+    from fepipe.structures.checks import SeamChecks, with_membrane
     from fepipe.structures.survey import SeamSurvey
 
-    refuse_other_loads(dict(geometry))
-    try:
-        with located(geometry.file.name):
-            source = open_source(geometry, notes, inputs.load_steps)
-            seam = read_seam_cases(source, geometry, inputs.load_steps, notes)
-    except InputError as error:
-        raise InputError(str(error), key=error.key or "geometry") from None
+    seam = read_seam_cases(source, geometry, inputs.load_steps, notes)
     notes.assume("The load that is shown is the hot-spot stress itself, so its factor is 1.")
     stress = StressResult(hot_spot_factor=1.0, hot_spot_rule=seam.rule)
     survey = cache(partial(SeamSurvey, geometry, replace(source, steps=inputs.load_steps)))
@@ -341,21 +431,27 @@ def _under_load_cases(geometry: ResultGeometry, inputs: JointInputs, notes: Note
         )
         for point, row in zip(seam.points, rows.tolist(), strict=True)
     )
+    membrane = _membrane(survey(), inputs, notes) if inputs.has_misalignment else None
+    if membrane is not None:
+        parts = np.repeat(membrane.T, len(survey().faces), axis=0)
+        sites = tuple(map(with_membrane, sites, rows, parts))
     return _with_checks(
         Joint(sites, None, CaseFindings(seam)),
-        lambda: SeamChecks(survey(), sites[0], _with_stresses, False),
+        lambda: SeamChecks(survey(), sites[0], _with_stresses, False, membrane),
     )
 
 
-def _joint(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint:
-    """Return the sites of the seam, and the load too where the file supplies it."""
-    from fepipe.structures.source import open_source
+def joint_of(
+    source: "StressSource", geometry: ResultGeometry, inputs: JointInputs, notes: Notes
+) -> Joint:
+    """Return the sites of an opened result, and the load too where the file supplies it.
 
-    own = Notes()
-    source = open_source(geometry, own)
+    The seam's own record keeps the notes that there are when it is read.
+    """
+    if inputs.load_steps:
+        return _under_load_cases(source, geometry, inputs, notes)
     field = ResultField(source, geometry)
-    seam = field.seam(own)
-    notes.include(own)
+    seam = field.seam(notes)
     if inputs.methods and not inputs.has_design_life:  # a verdict has a check of it
         _warn_of_oblique_stress(seam, geometry, notes)
     if not inputs.has_load and inputs.methods:
@@ -368,7 +464,7 @@ def _joint(geometry: ResultGeometry, inputs: JointInputs, notes: Notes) -> Joint
             )
         return _as_its_own_load(field, seam, geometry, inputs, notes)
     if geometry.nominal_stress is not None or source.is_our_own:
-        return _per_unit_load(field, seam, geometry)
+        return _per_unit_load(field, seam, geometry, inputs, notes)
     if inputs.has_load:
         raise InputError(
             "a [load] needs nominal_stress: the nominal stress that the model was solved for, "

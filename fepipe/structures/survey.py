@@ -8,6 +8,7 @@ import numpy as np
 from fepipe.arrays import BoolArray, FloatArray, IntArray
 from fepipe.core.results import Notes
 from fepipe.errors import InputError
+from fepipe.joints.checks import BEAD_REACH, HIGHEST_BEAD
 from fepipe.stress.field import dot
 from fepipe.stress.hot_spot import DEFAULT_RULE, RULES, structural_stress
 from fepipe.stress.mesh.region import MeshRegion, blocks_near
@@ -27,6 +28,7 @@ _DEPTHS = np.array([0.25, 0.45])
 """Thicknesses under the surface, which lie in a half model too."""
 _UP_THE_FACE = np.arange(4.0)
 _PROBED_TOES = 9
+_LOWEST_BEAD = 0.02
 _SLIGHT = 0.1
 """A load that gives the plate less than this share of the most tells nothing of its end."""
 _FREE = 0.25
@@ -124,6 +126,47 @@ class SeamSurvey:
         bending = structural_stress(rule, (front - back)[:, :, 0].swapaxes(-1, -2)) / 2
         return (front + back)[:, :, 0, -1] / 2, bending
 
+    @cached_property
+    def membrane(self) -> FloatArray | None:
+        """The membrane part (loads, toes) of σ⊥ at the toe, or None where the file has one face."""
+        if self.is_two_sided:
+            return np.asarray(self._structural[..., 0].mean(axis=2))
+        if RULES[self.settings.rule].on_edge or (back := self.on_other_face()) is None:
+            return None
+        found = (self.at_toe[:, :, 0, 0] + back[:, :, 0, 0]) / 2
+        return np.where(np.isnan(found), self.at_toe[:, :, 0, 0], found)
+
+    def is_one_sided_bead(self) -> bool:
+        """Whether the toe is that of a butt weld's cap, with a flat face under it."""
+        seam, thickness = self.placed.seam, self.settings.thickness
+        if not isinstance(seam, MeshSeam) or seam.boundary.is_shell or seam.rule.on_edge:
+            return False
+        toes = self._probed_toes
+        behind = (
+            thickness
+            * np.linspace(0, BEAD_REACH, 16)[1:, None]
+            * seam.frames.directions[toes, None]
+        )
+        points = seam.frames.below(toes, -thickness * np.array([_LOWEST_BEAD, HIGHEST_BEAD + 0.01]))
+        points = points[:, :, None] - behind[:, None]
+        found = self._wider(seam).boundary.region.locate(points.reshape(-1, 3), 1e-3 * thickness)
+        inside = np.isfinite(found.gap).reshape(points.shape[:3])
+        low, high = inside[:, 0].any(axis=1), inside[:, 1].any(axis=1)
+        return bool((low & ~high & _under_weld(seam, toes).reached.any(axis=1)).any())
+
+    @property
+    def _probed_toes(self) -> IntArray:
+        return np.unique(np.linspace(0, len(self._toes) - 1, _PROBED_TOES).astype(int))
+
+    def _wider(self, seam: MeshSeam) -> MeshSeam:
+        """The seam on as much of a solid as lies behind the probed toes."""
+        source, points = self._sources[0], seam.boundary.region.points
+        blocks = element_blocks(source.result, points, Notes())
+        chosen = chosen_elements(blocks, source, self.settings.model, Notes())
+        reach = (_BEHIND[-1] + 1) * self.settings.thickness
+        near = blocks_near(points, chosen, seam.line.points[self._probed_toes], reach)
+        return replace(seam, boundary=BoundarySurface(MeshRegion(points, near), False))
+
     @property
     def is_half_a_plate(self) -> bool:
         seam, half = self.placed.seam, self.settings.thickness / 2
@@ -131,18 +174,12 @@ class SeamSurvey:
 
     def plate_ends(self) -> bool:
         """Whether the mesh shows that the toe's plate ends at the weld, or has an unfused gap."""
-        seam, source, thickness = self.placed.seam, self._sources[0], self.settings.thickness
+        seam, toes = self.placed.seam, self._probed_toes
         if not isinstance(seam, MeshSeam):
             return False
-        toes = np.unique(np.linspace(0, len(self._toes) - 1, _PROBED_TOES).astype(int))
         if seam.boundary.is_shell:
             return _shell_ends(seam, toes)
-        points = seam.boundary.region.points
-        blocks = element_blocks(source.result, points, Notes())
-        chosen = chosen_elements(blocks, source, self.settings.model, Notes())
-        near = blocks_near(points, chosen, seam.line.points[toes], (_BEHIND[-1] + 1) * thickness)
-        wider = replace(seam, boundary=BoundarySurface(MeshRegion(points, near), False))
-        paths = _faces_behind(wider, toes)
+        paths = _faces_behind(self._wider(seam), toes)
         if not paths.reached.any():
             return False
         found = self._read_if_there(paths)

@@ -12,7 +12,7 @@ SEAM = {"seam": [(10, 0, 10), (10, 20, 10)], "direction": (1, 0, 0), "thickness"
 WAYS = ["steps", "nominal", "cases"]
 
 
-def run(file, way="steps", life=None, where=SEAM, **geometry):
+def run(file, way="steps", life=None, where=SEAM, km=1, **geometry):
     """2e6 cycles from no load to the file's stresses, in one of the three ways to say so."""
     load = {"design_cycles": 2e6}
     if way == "nominal":
@@ -24,7 +24,7 @@ def run(file, way="steps", life=None, where=SEAM, **geometry):
     case = {
         "geometry": {"kind": "result", "file": file} | where | geometry,
         "load": load,
-        "misalignment": {"km": 1, "model_is_aligned": True},
+        "misalignment": {"km": km, "model_is_aligned": True},
         "life": {"hot_spot": {"curve": "IIW FAT100"}} | (life or {}),
     }
     return fepipe.run(case)
@@ -68,6 +68,34 @@ def test_each_check_can_govern_however_the_load_is_given(way, name, field, expec
     verdict = run(solid(tmp_path, **field), way).verdict
     assert (verdict.status, verdict.check) == ("fails", name)
     assert verdict.utilisation == pytest.approx(expected, rel=2e-3)
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize(("bending", "expected"), [(20, 90), (-40, 30), (-80, 50)])
+def test_km_is_on_the_membrane_stress_in_its_worse_sense(way, bending, expected, tmp_path):
+    """|50 + bending| + 0.4·50."""
+    file = solid(tmp_path, xx=lambda x, y, z: 50 + bending * (z - 5) / 5)
+    life = run(file, way, km=1.4).life.hot_spot
+    assert life.utilisation == pytest.approx(expected / 100, rel=2e-3)
+
+
+def test_km_follows_the_membrane_stress_through_steps_that_bend_differently(tmp_path):
+    points, cells = plate()
+    bent = tensors(len(points), xx=-30 * (points[:, 2] - 5) / 5)
+    file = collection(
+        tmp_path, KIND, points, cells, [{"S": bent}, {"S": tensors(len(points), xx=50)}]
+    )
+    life = run(file, km=1.4, between=[1, 2]).life.hot_spot
+    assert life.utilisation == pytest.approx((30 + 1.4 * 50) / 100, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("way", "stress", "keys"), [("nominal", 10, {}), ("steps", 80, {"stress_unit": "Pa"})]
+)
+def test_a_stress_that_a_slip_made_small_does_not_pass(way, stress, keys, tmp_path):
+    result = run(solid(tmp_path, xx=stress), way, **keys)
+    assert result.verdict.status == "incomplete"
+    assert rows(result)["slight stress"].state == "unchecked"
 
 
 def test_the_stress_along_the_weld_has_its_own_range_and_dnv_class(tmp_path):

@@ -16,16 +16,6 @@ SHAPES = {"outline": (routes.as_outline, 0.01), "scan": (routes.as_scan, 0.03)}
 """Each with its error: twice the mesh's tolerance, and that of a fine scan's contour."""
 LOADS = [Cycle.as_spectrum, Cycle.as_history]
 BACK_GOVERNS = Cycle(110.0, -100.0, 0.0, 3e5)
-KNOWN_FAULTS = {
-    ("load cases", "one-sided butt"): "a model does not show that its flush back is weld metal",
-}
-
-
-def welds_by(route):
-    """Every weld, where a known fault is expected to fail until it is mended."""
-    for weld in WELDS:
-        why = KNOWN_FAULTS.get((route, weld), "")
-        yield pytest.param(weld, route, marks=pytest.mark.xfail(bool(why), reason=why, strict=True))
 
 
 def check_alike(found, expected, error):
@@ -36,7 +26,8 @@ def check_alike(found, expected, error):
         assert found.status == expected.status, left_open
 
 
-@pytest.mark.parametrize(("weld", "route"), [each for route in SHAPES for each in welds_by(route)])
+@each_weld
+@pytest.mark.parametrize("route", SHAPES)
 @SOME
 @given(cycles, methods, offsets)
 @example(BACK_GOVERNS, "hot_spot", 0.0)
@@ -73,28 +64,28 @@ def check_load_cases(weld, folder, cycle, offset):
 
 
 @needs_ccx
-@pytest.mark.parametrize(("weld", "route"), [*welds_by("load cases")])
+@each_weld
 @SOME
-@given(cycles)
-@example(Cycle(110.0, -55.0, 0.0, 3e5))
-@example(BACK_GOVERNS)
-def test_unit_load_cases_from_calculix_have_the_same_verdict(weld, route, folder, cycle):
-    check_load_cases(weld, folder, cycle, 0.0)
+@given(cycles, offsets)
+@example(Cycle(110.0, -55.0, 0.0, 3e5), 0.0)
+@example(BACK_GOVERNS, 0.0)
+@example(BACK_GOVERNS, 1.2)
+def test_unit_load_cases_from_calculix_have_the_same_verdict(weld, folder, cycle, offset):
+    check_load_cases(weld, folder, cycle, offset)
 
 
 @needs_ccx
-@pytest.mark.xfail(reason="under load cases km multiplies the bending too", strict=True)
 @pytest.mark.parametrize("weld", ["cruciform", "one-sided butt"])
 def test_an_offset_adds_the_same_to_load_cases_that_bend(weld, folder):
     check_load_cases(weld, folder, Cycle(55.0, 112.0, 0.0, 2e6), 1.2)
 
 
 @needs_ccx
-@pytest.mark.parametrize(("weld", "route"), [*welds_by("result")])
+@each_weld
 @SOME
 @given(cycles, offsets, st.sampled_from([Cycle.as_constant, Cycle.as_load_cases, *LOADS]))
 @example(Cycle(105.0, 0.0, 0.5, 3e5), 0.0, Cycle.as_constant)
-def test_calculix_in_tension_has_the_same_verdict(weld, route, folder, cycle, offset, written):
+def test_calculix_in_tension_has_the_same_verdict(weld, folder, cycle, offset, written):
     cycle, result = replace(cycle, bending=0.0), routes.as_results(weld, folder)[0]
     if written is not Cycle.as_load_cases:
         result = result | {"step": 1, "nominal_stress": 1}
