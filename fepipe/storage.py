@@ -165,9 +165,10 @@ def _drawn_files(
 
     files = {}
     if has_seam:
-        from fepipe.scans.figures import kf_along_seam, kt_along_seam
+        from fepipe.scans.figures import kf_along_seam, kt_along_seam, undercut_along_seam
 
         draw = kf_along_seam if scan.critical.toe.kf_averaged else kt_along_seam
+        draw = draw if scan.is_solved else undercut_along_seam
         files[_SEAM_PLOT] = picture(draw(scan), "png")
     if has_page:
         files[REPORT] = report_html(result, page_of(result, units))

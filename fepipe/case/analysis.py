@@ -6,6 +6,7 @@ from os import PathLike
 from typing import Literal
 
 from fepipe.case.reading import CaseSource, load_case
+from fepipe.case.repairs import with_repairs
 from fepipe.case.result import RunResult, Solved
 from fepipe.case.schema import Case, SolveFor, build_joint
 from fepipe.case.unused import note_unused_keys
@@ -97,6 +98,9 @@ def _run(
     if field and field.stress_file:
         notes.attachments["stress.vtu"] = field.stress_file
     notes.attachments |= joint.findings.files(damages_by_method(assessment.sites))
+    findings = dict(vars(joint.findings))
+    if "scan" in findings:
+        findings["scan"] = with_repairs(findings["scan"], joint, assessment, notes)
     return RunResult(
         title=loaded.title,
         inputs=loaded.model_dump(mode="json", exclude_none=True),
@@ -110,6 +114,6 @@ def _run(
         life=lives,
         sites=assessment.sites,
         solution=field.solution if isinstance(field, SectionToe) else None,
-        **vars(joint.findings),
+        **findings,
         **notes.as_fields(),
     )

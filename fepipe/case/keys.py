@@ -117,7 +117,7 @@ _KF_KEYS = (
 
 def shapes_the_joint(case: Case, key: str) -> bool:
     """Whether `build_joint` may depend on this key."""
-    if key.startswith(("geometry.", "solver.")):
+    if key.startswith(("geometry.", "solver.", "quality.")):
         return True
     return key in ("material.youngs_modulus", "material.poisson_ratio") or (
         case.geometry.ranks_by_kf and key.startswith(_KF_KEYS)
@@ -129,6 +129,6 @@ def seen_by_the_joint(case: Case) -> tuple[object, ...]:
     metal, notch = case.assessed_material(), case.notch
     used = (case.geometry, case.solver, [*case.life.present()], case.has_load, case.load_steps)
     if case.geometry.ranks_by_kf:
-        return (*used, case.material.family, metal, notch)
+        return (*used, case.material.family, metal, notch, case.quality)
     elastic = (case.material.family, metal.family, metal.youngs_modulus, metal.poisson_ratio)
     return (*used, *elastic, notch.kf is None, notch.critical_distance is None)

@@ -27,7 +27,7 @@ from fepipe.life.page import (
 from fepipe.life.result import damages_by_method
 from fepipe.loads.page import EQUIVALENT_RANGE, load_chapter
 from fepipe.report.formatting import figure, life_text
-from fepipe.report.page import Chapter, Page, Plot, answer, plot, table
+from fepipe.report.page import Answer, Chapter, Page, Plot, answer, plot, table
 
 if TYPE_CHECKING:
     from fepipe.joints.section_field import SectionField
@@ -157,9 +157,14 @@ def run_page(result: RunResult) -> Page:
         ),
         *(life_answer(method, life) for method, life in lives.items()),
     ]
+    grade: list[Answer] = []
+    if result.scan:
+        from fepipe.scans.page import grade_answers
+
+        grade = grade_answers(result.scan)
     return Page(
         "Fatigue assessment" if lives else "Stress analysis",
-        answers or factors,
+        [*answers, *grade] if lives else [*answers, *factors, *grade],
         chapters,
         Case,
         details=factors if lives else (),

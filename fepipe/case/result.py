@@ -69,7 +69,7 @@ class RunResult(Result):
     inputs: dict[str, Any]
     """The case as it was understood: in mm, MPa, N and degrees, with defaults filled in."""
     verdict: Verdict | None = None
-    """None unless the load has a design life."""
+    """None unless the load has a design life, or a quality level is required."""
     solved: Solved | None = None
     """What `[solve]` found. `solve` gives all else at that value, and `run` as it is written."""
     site: str

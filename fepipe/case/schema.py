@@ -32,6 +32,7 @@ from fepipe.life.methods import LifeMethods, life_method
 from fepipe.life.residual import Residual
 from fepipe.loads.schema import LoadTable
 from fepipe.notes import Rank
+from fepipe.scans.quality.schema import QualitySettings
 from fepipe.scans.sites import ProfileGeometry
 from fepipe.structures.sites import ResultGeometry
 
@@ -104,6 +105,8 @@ class Case(Table):
     """How Kf is found."""
     life: LifeMethods = LifeMethods()
     """With none, a run gives the stresses alone."""
+    quality: QualitySettings | None = None
+    """The quality level that a scanned weld must meet."""
     waive: dict[str, _Reason] | None = None
     """Checks to leave out of the verdict, each with your reason, such as
     `root = "Full penetration, shown by ultrasonic test"`. The verdict lists their names."""
@@ -122,6 +125,12 @@ class Case(Table):
         if methods and not self.has_load and not self.geometry.is_loaded:
             missing = "a stress range, spectrum or history" if self.load else "this table"
             raise InputError(f"{missing} is required for life.{next(iter(methods))}", key="load")
+        return self
+
+    @model_validator(mode="after")
+    def _quality_has_a_scan(self) -> Self:
+        if self.quality is not None and not isinstance(self.geometry, ProfileGeometry):
+            raise InputError('only a scan, of kind "profile", can be graded', key="quality")
         return self
 
     @model_validator(mode="after")
@@ -211,6 +220,8 @@ def build_joint(
         has_design_life=case.load is not None and case.load.has_design_life,
         has_misalignment=case.misalignment is not None,
     )
+    if isinstance(case.geometry, ProfileGeometry):
+        return case.geometry.sites(inputs, notes, case.quality)
     return case.geometry.sites(inputs, notes)
 
 

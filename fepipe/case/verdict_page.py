@@ -39,6 +39,10 @@ def verdict_answers(result: RunResult, verdict: Verdict) -> list[Answer]:
     if result.solved:
         name += " at that value" if result.solved.written_verdict else ", as the case is written"
     note = f"Utilisation {utilisation_text(verdict.utilisation)}. {_governing(verdict)}."
+    if verdict.design_life is None:
+        note = "This is on the quality level alone, as there is no design life."
+    elif missed := [c.name for c in verdict.checks if c.passes is False and not c.method]:
+        note = f"It fails the check of {' and '.join(missed)}. {note}"
     if verdict.status == "incomplete":
         note = f"Make each unchecked check, or give your reason under [waive]. So far: {note}"
     open_checks = [each for each in verdict.checks if each.state in ("unchecked", "waived")]
@@ -56,7 +60,10 @@ def _check_row(check: CheckResult) -> list[Cell]:
 
 def check_chapter(result: RunResult, verdict: Verdict) -> Chapter:
     """The design life, and each method's partial factors, damage and utilisation."""
-    design = verdict.design_life
+    design, head = verdict.design_life, ["Check", "State", "Utilisation", "Basis"]
+    checks = table("", head, [*map(_check_row, verdict.checks)], 20)
+    if design is None:
+        return Chapter("Checks", tables=[checks])
     spans = [f"{digits(design.cycles)} cycles", *life_spans(design.repeats, design.hours)]
     rows: list[list[Cell]] = [
         [
@@ -72,15 +79,7 @@ def check_chapter(result: RunResult, verdict: Verdict) -> Chapter:
     ]
     return Chapter(
         "Check against the design life",
-        tables=[
-            table("", _HEAD, rows, len(rows)),
-            table(
-                "",
-                ["Check", "State", "Utilisation", "Basis"],
-                [*map(_check_row, verdict.checks)],
-                20,
-            ),
-        ],
+        tables=[table("", _HEAD, rows, len(rows)), checks],
         text=f"The design life is {', '.join(spans)}. Each utilisation is rounded up.",
         report_text="γFf multiplies the load and γMf divides the strength; every life on this page "
         "but a median includes them. The damage is the sum over the design life. The utilisation "

@@ -20,7 +20,8 @@ from fepipe.errors import InputError
 
 _CHECK_FAILS = 3
 _NO_DESIGN_LIFE = (
-    "--check needs a design life: give load.design_life, load.design_cycles or load.design_blocks"
+    "--check needs a design life: give load.design_life, load.design_cycles or "
+    "load.design_blocks; or for a scan, quality.level"
 )
 _SOLID_PROGRESS = "3D meshes solved"
 

@@ -134,6 +134,22 @@ def profile(
         ),
     ],
     *,
+    quality: Annotated[
+        str | None, option("LEVEL", "The level of ISO 5817 that is required: B, C or D.")
+    ] = None,
+    limits: Annotated[
+        Path | None, option("FILE", "Your own limits, in place of those of ISO 5817.")
+    ] = None,
+    throat: Annotated[str | None, option("MM", "The nominal throat of a fillet weld.")] = None,
+    girth: Annotated[
+        bool, typer.Option("--girth", help="Grade the offset as that of a girth weld.")
+    ] = False,
+    solve: Annotated[
+        bool, typer.Option("--solve/--no-solve", help="Solve the sections, or only grade them.")
+    ] = True,
+    check: Annotated[
+        bool, typer.Option("--check", help="Exit with status 3 unless it meets --quality.")
+    ] = False,
     critical_distance: Annotated[
         str | None, option("MM", "L of the point and line methods; 0.43 if unset.")
     ] = None,
@@ -145,14 +161,21 @@ def profile(
     as_json: Json = False,
     **keys: Any,
 ) -> None:
-    """Measure and solve a scanned weld. With -o, the same command resumes a stopped run."""
+    """Measure, grade and solve a scanned weld. With -o, the same command resumes a stopped run."""
     from fepipe.batch.journal import journal_beside
 
+    if check and quality is None:
+        raise InputError("--check needs a level to check against, such as --quality B")
     saved = journal_beside(folder / "seam.csv") if folder else None
     with resumable(saved) if saved else nullcontext(), progress_bar("Sections") as progress:
         result = fepipe.profile(
             scan,
             **keys,
+            quality=quality,
+            limits=limits,
+            throat=throat,
+            girth=girth,
+            solve=solve,
             critical_distance=critical_distance,
             tolerance=tolerance,
             jobs=jobs,
@@ -163,3 +186,5 @@ def profile(
     finish(result, as_json, folder, report)
     if any(s.problem for s in result.sections) or any(s.failed for s in result.skipped):
         raise typer.Exit(1)
+    if check and result.quality and not result.quality.passes:
+        raise typer.Exit(3)

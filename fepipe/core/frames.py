@@ -123,7 +123,12 @@ _TABLES: dict[str, dict[str, Callable[[Any], Iterable[Any]]]] = {
     "run": {"lives": _lives, "sites": _sites},
     "kt": {"bead": lambda result: [_row(result)]},
     "kt table": {"rows": _beads, "worst_toes": _rows("worst_toes")},
-    "profile": {"toes": _toes, "sections": _rows("sections")},
+    "profile": {
+        "toes": _toes,
+        "sections": _rows("sections"),
+        "imperfections": _rows("imperfections"),
+        "repairs": _rows("repairs"),
+    },
     "hotspot": {"points": lambda result: [_row(point) for point in result.points or [result]]},
     "inspect": {"arrays": _rows("arrays")},
     "rainflow": {"cycles": _cycles},

@@ -13,7 +13,7 @@ _ANSWERS = {
     "kt": "kt kt_error kt_bending hot_spot_factor hot_spot_factor_bending",
     "kt table": "count failed overall.kt.mean overall.kt.deviation worst.kt worst.row",
     "profile": "critical.toe.kt critical.toe.toe_radius critical.toe.flank_angle "
-    "critical.toe.side critical.section sections skipped",
+    "critical.toe.side critical.section quality.level quality.status sections skipped",
     "hotspot": "hot_spot effective membrane bending rule toe points",
     "rainflow": "total_count cubic_mean_range minimum maximum unit samples",
     "study": "runs failing_the_check incomplete impossible failed points",

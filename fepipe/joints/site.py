@@ -212,6 +212,8 @@ class Check:
     """Whether another check bounds it, unless the load has a bending part."""
     dnv_class: str | None = None
     """What the case states in place of DNV's default class, such as "C1"."""
+    passes: bool | None = None
+    """The outcome of a check that needs no load, and that the geometry has made itself."""
 
     @classmethod
     def bounded(cls, name: str, reason: str) -> "Check":
@@ -243,10 +245,12 @@ class Joint:
     """Gives the geometry's checks. It is called only for a verdict, as it may sweep the field."""
     roots: Callable[[Throat], Sequence[Site]] | None = None
     """Where the load is no plate's nominal stress: the sites that have a stated throat's stress."""
+    judged: tuple[Check, ...] = ()
+    """The checks that need no load, such as a quality level. They give a verdict by themselves."""
 
     @cached_property
     def checks(self) -> tuple[Check, ...]:
-        return tuple(self.declare())
+        return (*self.judged, *self.declare())
 
 
 @dataclass(frozen=True)

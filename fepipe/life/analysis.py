@@ -20,7 +20,7 @@ from fepipe.life.records import note_record
 from fepipe.life.result import SiteResult, Verdict
 from fepipe.life.site_loads import SiteLoads, site_loads
 from fepipe.life.straightening import straightening_cycle
-from fepipe.life.verdict import Checker
+from fepipe.life.verdict import Checker, verdict_without_life
 from fepipe.life.verification import (
     design_life,
     note_margins,
@@ -81,6 +81,7 @@ def assess_joint(
     warn_of_unchecked_shear(loading, inputs.methods, notes)
     verdict = None
     if design is None:
+        verdict = verdict_without_life(joint, inputs.waivers, notes)
         warn_of_unchecked_crack([each.governing for each in methods.values()], notes)
     elif lives:
         warn_of_doubts(methods, notes)
@@ -107,7 +108,8 @@ def _without_load(inputs: LifeInputs, joint: Joint, notes: Notes) -> Assessment:
     misalignment = stress_magnification(inputs.misalignment, joint, notes)
     rows = [_row(site, kf_at(site, Notes())) for site in joint.sites]
     site = joint.sites[0]
-    return Assessment(site, kf_at(site, notes), None, Lives(), rows, misalignment, None, {})
+    verdict = verdict_without_life(joint, inputs.waivers, notes)
+    return Assessment(site, kf_at(site, notes), None, Lives(), rows, misalignment, verdict, {})
 
 
 def _magnification(

@@ -81,19 +81,21 @@ class CheckResult(Record):
 
 
 class Verdict(Record):
-    """Whether the whole joint lasts its design life."""
+    """Whether the whole joint lasts its design life, and has any quality level that is required."""
 
     status: Literal["passes", "fails", "incomplete"]
     """Incomplete if nothing fails, but a check is unchecked."""
     passes: bool
     """True only if the status is "passes"."""
     method: str
-    """The method that governs: the one with the highest utilisation."""
+    """The method that governs: the one with the highest utilisation. Empty, as `site` is, without
+    a design life."""
     site: str
     """The site that governs that method."""
     utilisation: float | None
-    """That method's. None if no load is small enough to pass."""
-    design_life: DesignLife
+    """That method's. None if no load is small enough to pass, or if there is no design life."""
+    design_life: DesignLife | None
+    """None where the verdict is on a quality level alone."""
     check: str | None = None
     """The check that has that utilisation."""
     checks: list[CheckResult] = []

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import Literal
 
 from fepipe.core.results import Notes, listed
 from fepipe.errors import InputError
@@ -129,13 +130,8 @@ class Checker:
                     Rank.MINOR,
                 )
             return self._by_own_methods(check, own)
-        if waiver:
-            return CheckResult(name=check.name, state="waived", reason=waiver)
-        if check.role is None:
-            state = "bounded" if check.is_bounded else "unchecked"
-            return CheckResult.model_validate(
-                {"name": check.name, "state": state, "reason": check.reason}
-            )
+        if waiver or check.role is None:
+            return _as_declared(check, waiver, notes)
         if not loaded:
             return CheckResult(name=check.name, state="bounded", reason="Its stress never changes.")
         if check.needs_bending and not self.loads.at(loaded[0]).has_bending:
@@ -184,6 +180,39 @@ class Checker:
         reason = f"{method_label(method.name)} on {basis}. {check.reason}".strip()
         fields = {"name": check.name, "state": "assessed", "reason": reason, "curve": named}
         return CheckResult.model_validate(fields | _outcome(method.name, life))
+
+
+def _as_declared(check: Check, waiver: str | None, notes: Notes) -> CheckResult:
+    """The row of a check that needs no life. One that has an outcome cannot be waived."""
+    if check.passes is not None:
+        if waiver:
+            text = f"The waiver of {check.name} is not used, as that check was made."
+            notes.warn(text, "waiver-unused", Rank.MINOR)
+        return CheckResult(
+            name=check.name, state="assessed", reason=check.reason, passes=check.passes
+        )
+    if waiver:
+        return CheckResult(name=check.name, state="waived", reason=waiver)
+    state = "bounded" if check.is_bounded else "unchecked"
+    return CheckResult.model_validate({"name": check.name, "state": state, "reason": check.reason})
+
+
+def verdict_without_life(joint: Joint, given: Mapping[str, str], notes: Notes) -> Verdict | None:
+    """The verdict on the checks that need no design life, if the joint has any."""
+    if not joint.judged:
+        return None
+    waivers = _waivers(given, [check.name for check in joint.judged])
+    rows = [_as_declared(c, waivers.get(_spelling(c.name)), notes) for c in joint.judged]
+    status = _status(rows)
+    return Verdict(
+        status=status,
+        passes=status == "passes",
+        method="",
+        site="",
+        utilisation=None,
+        design_life=None,
+        checks=rows,
+    )
 
 
 def _worst_if_proportional(contexts: list[Context], check: Check) -> list[Context]:
@@ -251,6 +280,12 @@ def _severity(outcome: Life | CheckResult) -> tuple[bool, float]:
     return not outcome.passes, math.inf if outcome.utilisation is None else outcome.utilisation
 
 
+def _status(rows: Sequence[CheckResult]) -> Literal["passes", "fails", "incomplete"]:
+    if any(row.passes is False for row in rows):
+        return "fails"
+    return "incomplete" if any(row.state == "unchecked" for row in rows) else "passes"
+
+
 def _over_all(rows: list[CheckResult], lives: Mapping[str, Life], design: DesignLife) -> Verdict:
     """The highest utilisation governs, and a failed check outranks one that was not made."""
     own = [
@@ -260,10 +295,10 @@ def _over_all(rows: list[CheckResult], lives: Mapping[str, Life], design: Design
         for each in lives.items()
     ]
     worst = max((*(row for row in rows if row.method), *own), key=_severity)
-    is_complete = all(row.state != "unchecked" for row in rows)
+    status = _status(rows) if worst.passes else "fails"
     return Verdict(
-        status="fails" if not worst.passes else "passes" if is_complete else "incomplete",
-        passes=bool(worst.passes) and is_complete,
+        status=status,
+        passes=status == "passes",
         method=worst.method or "",
         site=worst.site or "",
         check=worst.name or None,

@@ -24,8 +24,11 @@ from fepipe.io.in_memory import TableSource
 from fepipe.io.tables import csv_bytes
 from fepipe.joints.schema import NotchSettings, SolverSettings
 from fepipe.scans.coverage import note_unassessed, unassessed_sections
+from fepipe.scans.grading import graded
 from fepipe.scans.notes import add_scan_notes, misalignment_steps
 from fepipe.scans.pairing import paired
+from fepipe.scans.quality.analysis import Requirement
+from fepipe.scans.quality.schema import QualitySettings
 from fepipe.scans.reading import ScannedFace, read_face
 from fepipe.scans.result import (
     CriticalToe,
@@ -107,7 +110,15 @@ def _table(sections: Sequence[ScanSection]) -> bytes:
                 | toe.model_dump(exclude={"toe_radius_interval"})
                 | {"toe_radius_low": low, "toe_radius_high": high}
                 | section.model_dump(
-                    exclude={"number", "position", "toes", "hollows", "unassessed"}
+                    exclude={
+                        "number",
+                        "position",
+                        "toes",
+                        "hollows",
+                        "unassessed",
+                        "across",
+                        "gauges",
+                    }
                 )
             )
     return csv_bytes({key: [row[key] for row in rows] for key in rows[0]})
@@ -182,7 +193,8 @@ def plan_scan(
         compiled=front.weld == "butt" or len(front.cuts.sections) >= _MANY_SECTIONS,
     )
     jobs, unassessed = paired(faces, notes)
-    return plan, jobs, replace(front, unassessed=tuple(unassessed))
+    back = faces[1].cuts if geometry.back else None
+    return plan, jobs, replace(front, unassessed=tuple(unassessed), back=back)
 
 
 def analyse_scan(
@@ -192,10 +204,13 @@ def analyse_scan(
     critical_distance: float | None,
     batch: Batch,
     progress: Progress | None = None,
+    wanted: Requirement | None = None,
+    solves: bool = True,
 ) -> ScanAnalysis:
-    """Read a scan, measure and solve every section, and return the result."""
+    """Read a scan, measure and solve every section, grade the seam, and return the result."""
     notes = Notes()
     plan, jobs, front = plan_scan(geometry, solver, material, critical_distance, notes)
+    plan, wanted = replace(plan, solves=solves), wanted or Requirement.of(None)
     sections, skipped = _solve_sections(plan, jobs, batch, progress, front, geometry.file)
     add_scan_notes(plan, sections, skipped, notes)
     loaded = [(section, toe) for section in sections for toe in section.notches if toe.loaded]
@@ -223,8 +238,10 @@ def analyse_scan(
             Step(name="Kt in tension", value=toe.kt),
             Step(name="Kt in bending", value=toe.kt_bending),
             *misalignment_steps(plan, section, toe),
-        ],
-        sections=sections,
+        ]
+        * solves,
+        is_solved=solves,
+        **graded(wanted, sections, unassessed, front, plan.thickness, notes),
         skipped=skipped,
         unassessed=unassessed,
         back_face="scanned" if geometry.back else "mirrored" if plan.mirrored else "flat",
@@ -237,6 +254,11 @@ def analyse_scan(
 def profile(
     file: TableSource | ArrayLike,
     *,
+    quality: str | None = None,
+    limits: str | PathLike[str] | None = None,
+    throat: float | str | None = None,
+    girth: bool = False,
+    solve: bool = True,
     critical_distance: float | str | None = None,
     tolerance: float | str = TOLERANCE,
     jobs: int | None = None,
@@ -251,9 +273,17 @@ def profile(
     headings. The arguments up to `ends` are the keys of a `[geometry]` of kind "profile": mm, or
     text with a unit. Sections are saved in `progress_file` as they finish, and a stopped run
     resumes there.
+
+    `quality` is the level that is required, and `limits`, `throat` and `girth` are the other keys
+    of a case's `[quality]`. With `solve=False` the seam is measured and graded, but not solved.
     """
     geometry = checked(ScanSettings, {"file": file, **keys})
     solver = checked(SolverSettings, {"tolerance": tolerance})
     length = checked(NotchSettings, {"critical_distance": critical_distance}).critical_distance
+    if not solve and length is not None:
+        raise InputError("is for a scan that is solved", key="critical_distance")
+    table = {"level": quality, "limits": limits, "throat": throat, "girth": girth}
+    wanted = Requirement.of(checked(QualitySettings, table), "quality")
     with Batch(jobs, scheduler, Path(progress_file) if progress_file else None) as batch:
-        return analyse_scan(geometry, solver, Material(), length, batch, progress).result
+        found = analyse_scan(geometry, solver, Material(), length, batch, progress, wanted, solve)
+    return found.result

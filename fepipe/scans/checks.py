@@ -78,3 +78,16 @@ def scan_checks(
     yield _root(settings, scan, sites)
     yield from surface_checks(sites)
     yield ACROSS_ONLY
+
+
+def quality_checks(scan: ProfileResult) -> tuple[Check, ...]:
+    """The required quality level, if there is one. It needs no load."""
+    if scan.quality is None or scan.quality.status is None:
+        return ()
+    quality = scan.quality
+    if quality.status == "cannot tell":
+        remedy = "Scan it again, or inspect it and waive this check."
+        return (Check.unchecked("quality", f"{quality.reason} {remedy}"),)
+    ungraded = f" Not graded: {'; '.join(quality.unseen)}." * bool(quality.passes)
+    reason = f"By {quality.standard}. {quality.reason}{ungraded}"
+    return (Check("quality", None, reason=reason, passes=quality.passes),)

@@ -2,14 +2,27 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle
+from matplotlib.collections import LineCollection
+from matplotlib.patches import Circle, Rectangle
 
-from fepipe.report.canvas import Drawing, to_scale
+from fepipe.report.canvas import Drawing, colour_bar, to_scale
 from fepipe.report.formatting import figure, sentence
-from fepipe.report.style import BLUE, GREY, INK, ORANGE, colour, operating_point, or_gaps, points
+from fepipe.report.style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    SMALL,
+    colour,
+    label,
+    operating_point,
+    or_gaps,
+    points,
+)
 from fepipe.scans.result import CriticalToe, ProfileResult, Toe, ToeView, notch_name
 
 _MOST_MARKED = 60
+_MOST_NUMBERED = 15
 _ALONG = "Position along the seam (mm)"
 
 
@@ -62,13 +75,15 @@ def _band(toe: Toe | None, key: str) -> tuple[float | None, float | None]:
 def _along(axes: Axes, scan: ProfileResult, key: str) -> None:
     """One line for each toe. A section that was skipped leaves a gap."""
     sections = [(each.number, each.position, each.notches) for each in scan.sections]
-    if key in ("toe_radius", "flank_angle"):
+    if key in ("toe_radius", "flank_angle", "undercut"):
         sections = [(each.number, each.position, each.toes) for each in scan.sections]
     sections += [(each.number, each.position, []) for each in scan.skipped]
     order = sorted(sections, key=lambda section: section[0])
     along = [position for _, position, _ in order]
     by_name = [{notch_name(toe): toe for toe in toes} for _, _, toes in order]
-    names = dict.fromkeys(name for toes in by_name for name, toe in toes.items() if toe.loaded)
+    names = dict.fromkeys(
+        name for toes in by_name for name, toe in toes.items() if toe.loaded or key == "undercut"
+    )
     doubtful = []
     for number, name in enumerate(names):
         toes = [each.get(name) for each in by_name]
@@ -83,7 +98,7 @@ def _along(axes: Axes, scan: ProfileResult, key: str) -> None:
         if any(pair != (None, None) for pair in ends):
             low, high = (or_gaps(pair[end] for pair in ends) for end in (0, 1))
             axes.fill_between(along, low, high, color=shade, alpha=0.15, lw=0, rasterized=True)
-    if key != "kf_averaged":
+    if key not in ("kf_averaged", "undercut"):
         name = "Lower bound" if key == "kt" else "Radius unresolved"
         points(axes, doubtful, "x", color=INK, ms=4, mew=0.7, label=name)
     axes.set_xlabel(_ALONG)
@@ -124,3 +139,65 @@ def angle_along_seam(axes: Axes, scan: ProfileResult) -> None:
     """The flank angle along the seam."""
     _along(axes, scan, "flank_angle")
     axes.set_ylabel("Flank angle (°)")
+
+
+@Drawing
+def undercut_along_seam(axes: Axes, scan: ProfileResult) -> None:
+    """The depth of the undercut along the seam, with the limits that it comes near."""
+    _along(axes, scan, "undercut")
+    deepest = max((toe.undercut for each in scan.sections for toe in each.toes), default=0.0)
+    worst = [row for row in scan.quality.worst if row.kind == "undercut"] if scan.quality else []
+    levels: dict[float, list[str]] = {}
+    for level, limit in worst[0].limits.items() if worst else ():
+        if limit is not None:
+            levels.setdefault(round(limit, 6), []).append(level)
+    top = 1.15 * max(deepest, min((each for each in levels if each >= deepest), default=0.1))
+    for (limit, names), style in zip(levels.items(), ("--", "-.", ":"), strict=False):
+        if limit < top:
+            axes.axhline(
+                limit, color=INK, lw=0.8, ls=style, label=label(f"Limit {', '.join(names)}")
+            )
+    axes.set_ylabel("Undercut (mm)")
+    axes.set_ylim(-0.03 * top, top)
+
+
+def _stress_ribbons(axes: Axes, scan: ProfileResult) -> None:
+    """Draw each loaded notch of the front over the length of seam that its section stands for."""
+    at = np.array([section.position for section in scan.sections])
+    half = float(np.median(np.diff(at))) / 2
+    notches = [
+        (stress, [(section.position - half, across), (section.position + half, across)])
+        for section in scan.sections
+        for toe, across in zip(section.notches, section.across, strict=False)
+        if toe.face == "front" and toe.loaded and (stress := toe.kf_averaged_misaligned)
+    ]
+    if notches:
+        stresses, lines = zip(*sorted(notches), strict=True)  # the highest is drawn last
+        ribbons = LineCollection(lines, array=stresses, cmap="YlOrRd", lw=5, rasterized=True)
+        axes.add_collection(ribbons, autolim=False)
+        colour_bar(axes, ribbons, "Kf, averaged, with misalignment")
+
+
+@Drawing
+def seam_from_above(axes: Axes, scan: ProfileResult) -> None:
+    """The front in relief, its notches coloured by their stress, and its imperfections boxed."""
+    assert scan.view is not None
+    along, across = scan.view.along, scan.view.across
+    heights = np.array(scan.view.heights, dtype=float)
+    light = np.arctan(np.gradient(heights, across, axis=1)).T
+    look = {"cmap": "Greys", "vmin": -1.0, "vmax": 2.2, "rasterized": True}
+    axes.pcolormesh(along, across, light, shading="nearest", **look)  # type: ignore[arg-type]
+    _stress_ribbons(axes, scan)
+    reach, margin = 0.12 * across[-1], 0.006 * np.ptp(along)
+    rows = [(n, row) for n, row in enumerate(scan.imperfections, start=1) if row.face == "front"]
+    for count, (number, row) in enumerate(rows):
+        corner, length = (row.start - margin, row.across - reach), row.end - row.start + 2 * margin
+        name = "" if count else "Imperfection: number and level"
+        axes.add_patch(Rectangle(corner, length, 2 * reach, fill=False, ec=INK, lw=0.8, label=name))
+        if len(rows) <= _MOST_NUMBERED:
+            side = np.copysign(1, row.across) * (-1 if row.kind == "toe angle" else 1)
+            place = (row.start + row.end) / 2, row.across + 1.8 * reach * side
+            axes.text(*place, label(f"{number}: {row.level}"), size=SMALL, ha="center", va="center")
+    axes.set(xlim=(along[0], along[-1]), ylim=(across[-1], across[0]), xlabel=_ALONG)
+    axes.set_ylabel("Across, from left to right (mm)")
+    axes.set_box_aspect(0.6)

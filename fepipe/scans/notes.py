@@ -98,7 +98,8 @@ def add_scan_notes(
     plan: ScanPlan, sections: Sequence[ScanSection], skipped: Sequence[SkippedSection], notes: Notes
 ) -> None:
     """Add the assumptions of the model, and warnings about doubtful toes and sections."""
-    _note_model(plan, notes)
+    if plan.solves:
+        _note_model(plan, notes)
     shortest = min(section.shortest_smoothing or section.smoothing for section in sections)
     low, high = f"{shortest:.2g}", f"{max(section.smoothing for section in sections):.2g}"
     wavelengths = low if low == high else f"{low} to {high}"
@@ -115,6 +116,19 @@ def add_scan_notes(
         notes.assume(f"Spikes were left out: {spikes:,} in all.")
     if beads := sum(section.spatter for section in sections):
         notes.assume(f"Beads of spatter were left out: {beads:,} in all.")
+    if skipped:
+        notes.warn(
+            f"{len(skipped)} of {len(skipped) + len(sections)} sections could not be measured and "
+            f"are not assessed. {_causes(skipped)}",
+            "scan-sections-skipped",
+            Rank.UNSAFE,
+        )
+    if plan.solves:
+        _note_stresses(plan, sections, notes)
+
+
+def _note_stresses(plan: ScanPlan, sections: Sequence[ScanSection], notes: Notes) -> None:
+    """Say what the stresses of the sections leave out, and warn where they are unsure."""
     toes = [toe for section in sections for toe in section.toes]
     notches = [each for section in sections for each in section.notches]
     if unresolved := sum(not toe.resolved for toe in toes):
@@ -137,13 +151,6 @@ def add_scan_notes(
         notes.assume(
             "The hot-spot stress is that of the joint without its grooves, so it does not show "
             "an undercut or any other hollow. The averaged stress does."
-        )
-    if skipped:
-        notes.warn(
-            f"{len(skipped)} of {len(skipped) + len(sections)} sections could not be measured and "
-            f"are not assessed. {_causes(skipped)}",
-            "scan-sections-skipped",
-            Rank.UNSAFE,
         )
     if unsolved := [section for section in sections if section.problem]:
         notes.warn(
@@ -169,7 +176,7 @@ def add_scan_notes(
 
 def misalignment_steps(plan: ScanPlan, section: ScanSection, toe: Toe) -> list[Step]:
     """Return the steps from axial and angular misalignment to Kt with misalignment."""
-    if plan.span is None or section.offset is None or section.kink is None:
+    if not plan.solves or plan.span is None or section.offset is None or section.kink is None:
         return []
     thickness, factor = plan.thickness, 3 if plan.ends == "fixed" else 6
     from_offset = offset_bending(section.offset, thickness)

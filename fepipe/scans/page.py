@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fepipe.report.formatting import counted, figure, heading, limits_text
-from fepipe.report.page import Cell, Chapter, Page, Plot, answer, plot, records, table
+from fepipe.report.page import Answer, Cell, Chapter, Page, Plot, answer, plot, records, table
+from fepipe.scans.quality.page import quality_answers, quality_tables
 from fepipe.scans.result import ProfileResult, ScanSection, Toe, notch_name, severity, toe_name
 from fepipe.scans.schema import ScanSettings
 
@@ -70,10 +71,38 @@ def _seam_plots(scan: ProfileResult) -> Iterator[Plot]:
     if scan.critical.toe.kf_averaged is not None:
         caption = "The averaged stress without misalignment, and its error."
         yield plot("kf_along_seam", caption, figures.kf_along_seam, scan)
-    yield plot("kt_along_seam", "Kt without misalignment.", figures.kt_along_seam, scan)
+    if scan.is_solved:
+        yield plot("kt_along_seam", "Kt without misalignment.", figures.kt_along_seam, scan)
     caption = "Toe radius, and its 95 % interval."
     yield plot("radius_along_seam", caption, figures.radius_along_seam, scan)
     yield plot("angle_along_seam", "Flank angle.", figures.angle_along_seam, scan)
+
+
+def _quality_plots(scan: ProfileResult) -> Iterator[Plot]:
+    from fepipe.scans import figures
+
+    if scan.view:
+        stress = ", with its toes and hollows coloured by their averaged stress" * scan.is_solved
+        caption = f"The front from above{stress}. Imperfections are numbered as in their table."
+        yield plot("seam_from_above", caption, figures.seam_from_above, scan)
+        caption = "The depth of the undercut at each toe, and its limits."
+        yield plot("undercut_along_seam", caption, figures.undercut_along_seam, scan)
+
+
+def _quality(scan: ProfileResult) -> list[Chapter]:
+    if (quality := scan.quality) is None:
+        return []
+    tables = quality_tables(quality, scan.imperfections, scan.repairs)
+    unseen = f"Not graded: {'; '.join(quality.unseen)}."
+    title = f"Quality by {quality.standard}"
+    return [Chapter(title, _quality_plots(scan), tables=tables, report_text=unseen)]
+
+
+def grade_answers(scan: ProfileResult) -> list[Answer]:
+    """The quality level of the seam, and its repairs."""
+    if scan.quality is None:
+        return []
+    return quality_answers(scan.quality, scan.repairs, scan.utilisation_after_repair)
 
 
 def _seam(scan: ProfileResult) -> Chapter:
@@ -91,7 +120,7 @@ def _seam(scan: ProfileResult) -> Chapter:
 
 
 def scan_chapters(scan: ProfileResult) -> list[Chapter]:
-    """The scatter along the seam if there are several sections, and then the toes."""
+    """The quality, the scatter along the seam if there are several sections, and then the toes."""
     toes = [(section, toe) for section in scan.sections for toe in section.notches]
     toes.sort(key=lambda pair: (pair[1].loaded, severity(pair[1])), reverse=True)
     listed = table("Toes, the worst first", _TOES, (_row(*pair) for pair in toes), terminal_rows=6)
@@ -102,7 +131,7 @@ def scan_chapters(scan: ProfileResult) -> list[Chapter]:
     )
     left_out = records("Parts that were not assessed", _UNASSESSED, scan.unassessed)
     measured = Chapter("The scan", _section_plots(scan), scan.steps, [listed, left_out], text)
-    return [_seam(scan), measured] if count > 1 else [measured]
+    return [*_quality(scan), *[_seam(scan)] * (count > 1), measured]
 
 
 def scan_page(scan: ProfileResult) -> Page:
@@ -126,6 +155,9 @@ def scan_page(scan: ProfileResult) -> Page:
         *answer("Height", toe.height, "mm"),
         *answer("Undercut", toe.undercut, "mm"),
         *answer("Weld width", section.width, "mm"),
+        *answer("Throat", section.throat, "mm"),
+        *answer("Left leg", section.left_leg, "mm"),
+        *answer("Right leg", section.right_leg, "mm"),
         *answer("Axial misalignment", section.offset, "mm"),
         *answer("Angular misalignment", section.kink, "°"),
         *answer("Kt in bending", toe.kt_bending),
@@ -133,4 +165,9 @@ def scan_page(scan: ProfileResult) -> Page:
         *answer("Hot-spot factor", toe.hot_spot_factor),
         *answer("Kf", toe.kf_point, note="point method"),
     ]
-    return Page("Scanned weld", answers, scan_chapters(scan), ScanSettings, details)
+    grade = grade_answers(scan)
+    is_asked_for = not scan.is_solved or (scan.quality and scan.quality.required)
+    answers = [*grade, *answers * scan.is_solved] if is_asked_for else [*answers, *grade]
+    return Page(
+        "Scanned weld", answers, scan_chapters(scan), ScanSettings, details * scan.is_solved
+    )

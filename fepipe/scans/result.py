@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from fepipe.core.results import Record, Result, Step
+from fepipe.scans.quality.result import Gauge, Imperfection, Quality, Repair, SeamView
 
 
 class Toe(Record):
@@ -64,6 +65,11 @@ class Toe(Record):
     kf_line: float | None = None
     """Kf by the line method; likewise."""
 
+    @property
+    def in_weld(self) -> bool:
+        """Whether it is a hollow between the toes."""
+        return "in the weld" in (self.hollow or "")
+
 
 class Unassessed(Record):
     """A part of a scan that no stress of the result stands for."""
@@ -97,6 +103,12 @@ class ScanSection(Record):
     """Of a butt weld: how far the right plate's face lies above the left's, at mid-weld."""
     kink: float | None
     """Of a butt weld: the angle between the plates, positive when the scanned face forms a V."""
+    throat: float | None = None
+    """Of a fillet weld: from the corner of the plates to the chord between the toes, less any
+    concavity."""
+    left_leg: float | None = None
+    right_leg: float | None = None
+    """Of a fillet weld: from the corner of the plates to each toe."""
     secondary_bending: float
     """Bending stress from the offset and kink per unit membrane stress: km − 1."""
     spacing: float
@@ -115,6 +127,10 @@ class ScanSection(Record):
     """Why the section, although measured, has no stresses."""
     unassessed: list[Unassessed] = []
     """What the solved contour leaves out."""
+    across: list[float] = []
+    """Where each toe, and then each hollow, lies across the seam, as in `SeamView`."""
+    gauges: list[Gauge] = []
+    """What grading reads. A finished result has none."""
 
     @property
     def notches(self) -> list[Toe]:
@@ -210,6 +226,20 @@ class ProfileResult(Result):
     """Every part of the scan that was not assessed, in order along the seam."""
     back_face: Literal["scanned", "mirrored", "flat"] | None = None
     """Whether the back was scanned, or what it was assumed to be. The front is always scanned."""
+    is_solved: bool = True
+    """False if the seam was only measured and graded. `critical` is then its deepest groove, or
+    else its steepest toe, and there are no stress factors."""
+    quality: Quality | None = None
+    """None only in a result from before seams were graded."""
+    imperfections: list[Imperfection] = []
+    """Every hollow, and every stretch in which another size may miss the best level."""
+    repairs: list[Repair] = []
+    """The stretches that miss the required level, and in a run those that miss the design life."""
+    utilisation_after_repair: float | None = None
+    """In a run with repairs and a design life: the highest that they leave. None too where they
+    take in the whole seam."""
+    view: SeamView | None = None
+    """None for a single section."""
 
 
 def toe_name(toe: "Toe") -> str:
@@ -222,6 +252,12 @@ def notch_name(toe: Toe) -> str:
     return toe.hollow or f"{toe_name(toe)} toe"
 
 
-def severity(toe: Toe) -> tuple[float, float]:
-    """What toes are ranked by. A plate too thin for the averaged stress leaves the peak stress."""
-    return toe.kf_averaged_misaligned or 0.0, toe.kt_misaligned or 0.0
+def severity(toe: Toe) -> tuple[float, ...]:
+    """What toes are ranked by. A plate too thin for the averaged stress leaves the peak stress,
+    and a toe that was not solved its shape."""
+    return (
+        toe.kf_averaged_misaligned or 0.0,
+        toe.kt_misaligned or 0.0,
+        toe.undercut,
+        toe.flank_angle,
+    )

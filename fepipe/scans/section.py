@@ -39,6 +39,7 @@ from fepipe.joints.schema import SolverSettings
 from fepipe.joints.site import Site
 from fepipe.joints.worst_path import path_factors
 from fepipe.scans.coverage import left_out
+from fepipe.scans.quality.gauging import gauged
 from fepipe.scans.result import ScanSection, Toe
 from fepipe.stress.critical_distance import AVERAGING_LENGTH
 
@@ -103,6 +104,8 @@ class ScanPlan:
     youngs_modulus: float | None
     compiled: bool
     """Whether the compiled solver is used: `kt_fitted` loads it for a butt weld in any case."""
+    solves: bool = True
+    """False where the sections are only measured, to be graded."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -308,7 +311,7 @@ def _facing(site: Site, place: ToePlace) -> Site:
 
 def _fitted_kt(plan: ScanPlan, weld: MeasuredWeld, toe: MeasuredToe, height: float) -> float | None:
     """Return the Kt of the ideal butt bead with this toe's dimensions, or None if there is none."""
-    if not weld.is_butt:
+    if not (weld.is_butt and plan.solves):
         return None
     sides = 2 if plan.mirrored or len(plan.typical) == 2 else 1
     radius, angle = toe.hollow.radius / plan.thickness, math.degrees(toe.shape.flank)
@@ -406,7 +409,7 @@ def solve_section(plan: ScanPlan, job: SectionPoints) -> ScanSection:
     measured = measure_section(plan, job)
     sites, problem = {}, None
     try:
-        sites = solve_toes(measured, Notes())
+        sites = solve_toes(measured, Notes()) if plan.solves else {}
     except FepipeError as error:
         problem = str(error)
     front = measured.welds["front"]
@@ -429,6 +432,7 @@ def solve_section(plan: ScanPlan, job: SectionPoints) -> ScanSection:
         spikes=sum(weld.section.spikes + weld.trace.spikes for weld in measured.welds.values()),
         spatter=sum(weld.trace.spatter for weld in measured.welds.values()),
         problem=problem,
+        **gauged(measured.welds),
         unassessed=[
             part
             for (face, weld), points in scanned

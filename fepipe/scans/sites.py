@@ -24,7 +24,8 @@ from fepipe.joints.site import (
     Weld,
 )
 from fepipe.notes import Rank
-from fepipe.scans.checks import is_undercut, scan_checks
+from fepipe.scans.checks import is_undercut, quality_checks, scan_checks
+from fepipe.scans.quality.schema import QualitySettings
 from fepipe.scans.result import ProfileResult, ScanSection, Toe, notch_name, toe_name
 from fepipe.scans.schema import ScanSettings
 from fepipe.stress.critical_distance import PathFactors
@@ -213,13 +214,18 @@ class ProfileGeometry(ScanSettings, Geometry):
         if joint.findings.scan.seam_direction is None:
             yield "geometry", "section_spacing", "the scan is a single trace"
 
-    def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
+    def sites(
+        self, inputs: JointInputs, notes: Notes, quality: QualitySettings | None = None
+    ) -> Joint:
         from fepipe.batch.runner import Batch
         from fepipe.scans.analysis import analyse_scan
+        from fepipe.scans.quality.analysis import Requirement
 
-        length = inputs.notch.critical_distance
+        length, wanted = inputs.notch.critical_distance, Requirement.of(quality)
         with Batch(inputs.jobs) as batch:
-            analysis = analyse_scan(self, inputs.solver, inputs.material, length, batch)
+            analysis = analyse_scan(
+                self, inputs.solver, inputs.material, length, batch, None, wanted
+            )
         notes.include(analysis.result)
         if len(analysis.jobs) > 1:
             notes.assume(
@@ -234,4 +240,6 @@ class ProfileGeometry(ScanSettings, Geometry):
             )
         sites, scan = tuple(_sites(analysis, inputs, notes)), analysis.result
         declare = partial(scan_checks, self, scan, sites)
-        return Joint(sites, findings=ScanFindings(scan), declare=declare)
+        return Joint(
+            sites, findings=ScanFindings(scan), declare=declare, judged=quality_checks(scan)
+        )

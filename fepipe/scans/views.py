@@ -74,7 +74,7 @@ def plot_data(measured: MeasuredSection, critical: Toe) -> dict[str, Any]:
     """Return the fields `points`, `contour`, `fits` and `start` of a `CriticalToe`."""
     starts = {}
     with suppress(FepipeError):  # the section's record says why it has no averaged stress
-        for place, solved in solve_toes(measured, Notes()).items():
+        for place, solved in solve_toes(measured, Notes()).items() if measured.plan.solves else ():
             starts[place] = solved.face.distance_of(path_factors(solved.site).start or (0.0, 0.0))
     weld = measured.welds[critical.face]
     reach = max(weld.width / 2, measured.plan.thickness)

@@ -107,6 +107,22 @@ class ScanCuts:
     """The length of a seam that was followed round its bends. Its `axes` are at mid-length."""
     is_level: bool = True
     """False if such a seam tilts away from the file's z axis anywhere, as round a pipe."""
+    seam: Seam | None = None
+    """The path of such a seam."""
+    plane: FloatArray | None = None
+    """Of one section in space. Rows: across the seam, up, and the origin of its points."""
+
+    def placed(self, position: float, point: complex) -> tuple[float, float, float]:
+        """Return a point of the section at this position in the file's axes. A trace has y = 0."""
+        if self.seam is not None:
+            x, y, z = self.seam.placed(position, point).tolist()
+        elif self.axes is not None:
+            x, y, z = (np.array([point.real, point.imag, position]) @ self.axes).tolist()
+        elif self.plane is not None:
+            x, y, z = (np.array([point.real, point.imag, 1.0]) @ self.plane).tolist()
+        else:
+            x, y, z = point.real, 0.0, point.imag
+        return x, y, z
 
     @property
     def has_up(self) -> bool:
@@ -240,7 +256,8 @@ def _cut_along(
     else:
         cuts = _slab_cuts(flat, along, pitch_of(points), spacing)
     is_level = bool(np.abs(seam.ups[:, 2]).min() > _LEVEL)
-    return replace(cuts, axes=seam.axes, followed=float(seam.places[-1]), is_level=is_level)
+    length = float(seam.places[-1])
+    return replace(cuts, axes=seam.axes, followed=length, is_level=is_level, seam=seam)
 
 
 def _welds(cuts: ScanCuts, thickness: float) -> dict[ScanCut, LevelledSection]:
@@ -376,13 +393,17 @@ def cut_scan(
     points: FloatArray, triangles: IntArray | None, thickness: float, spacing: float | None
 ) -> ScanCuts:
     """Return the sections of points (n, 2) or (n, 3), `spacing` apart or as close as they allow."""
-    if points.shape[1] == 3 and np.ptp(points, axis=0).min() == 0:
-        points = np.delete(points, np.argmin(np.ptp(points, axis=0)), axis=1)
     if points.shape[1] == 2:
         return ScanCuts([ScanCut(0.0, points[:, 0] + 1j * points[:, 1])])
-    if _is_one_section(points):
-        across, up, _ = _axes(points, plane_of(sample(points, SAMPLE))[1][0])
-        return ScanCuts([ScanCut(0.0, points @ (across + 1j * up))])
+    is_flat = np.ptp(points, axis=0).min() == 0
+    if is_flat or _is_one_section(points):
+        if is_flat:
+            across, up = np.delete(np.eye(3), np.argmin(np.ptp(points, axis=0)), axis=0)
+        else:
+            across, up, _ = _axes(points, plane_of(sample(points, SAMPLE))[1][0])
+        normal = np.cross(across, up)
+        plane = np.array([across, up, np.median(points @ normal) * normal])
+        return ScanCuts([ScanCut(0.0, points @ across + 1j * (points @ up))], plane=plane)
     if triangles is None:
         points, order = distinct(points)
     cuts, welds = _first_cuts(points, triangles, thickness)

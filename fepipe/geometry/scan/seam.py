@@ -112,6 +112,14 @@ class Seam:
         across, up, along = (rows[0] for rows in self._frames(self.places[-1:] / 2))
         return np.array([signed(across), signed(up), along])
 
+    def placed(self, along: float, point: complex) -> FloatArray:
+        """Return the inverse of `straightened`, for one point."""
+        step = float(np.median(np.diff(self.places)))
+        places = np.clip([along], -step, self.places[-1] + step)
+        right, top, _ = np.sign(_dot(self.axes, np.concatenate(self._frames(self.places[-1:] / 2))))
+        away = np.array([right * point.real, top * point.imag, along - places[0]])
+        return np.asarray(self.centre(places)[0] + away @ np.concatenate(self._frames(places)))
+
     def straightened(self, points: FloatArray) -> tuple[Points, FloatArray]:
         """Return each point in the section through it, and how far along the seam that is.
 

@@ -1,0 +1,142 @@
+"""The sizes that an inspector would take on one measured section."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from fepipe.geometry.scan.points import Points
+from fepipe.geometry.scan.toe import MeasuredToe
+from fepipe.geometry.scan.weld import MeasuredWeld
+from fepipe.scans.quality.result import Face, Gauge, WeldSide
+
+THROAT, LEG = "throat", "leg"
+"""Readings that are no imperfections themselves."""
+GRID = np.linspace(-1, 1, 81)
+"""Where a gauge has its heights, in widths of the weld from its middle."""
+_SLIGHT = 0.04
+"""A shallower undercut, in mm, does not steepen the flank."""
+_PAST_GROOVE = 1.6
+"""How far a groove reaches up the flank, over how far it reaches into the plate."""
+_CLEAR_OF_TOES = 0.15
+"""The part of a fillet's face at each end that belongs to its toe."""
+
+_Reading: TypeAlias = tuple[str, WeldSide, float, complex]
+
+
+def _flank(weld: MeasuredWeld, toe: MeasuredToe) -> float:
+    """Return the flank angle in degrees.
+
+    The wall of an undercut is steeper than the bead, and is graded as part of that undercut. So
+    the slope is read beyond it, and carried back to where the bead rises above the plate.
+    """
+    fitted, hollow, sense = math.degrees(toe.shape.flank), toe.hollow, toe.plate.sense
+    if toe.undercut is None or -toe.undercut.bottom.imag < _SLIGHT:
+        return fitted
+    clear = min(_PAST_GROOVE * abs(hollow.root - hollow.outer), 0.25 * weld.width)
+    along = np.linspace(0, clear + max(1.0, 0.15 * weld.width), 60)
+    places = np.clip(hollow.root + sense * along, 0, weld.contour.length)
+    flank = toe.plate.local(weld.contour.at(places))
+    slopes = np.degrees(np.angle(np.gradient(flank)))
+    line = np.polyfit(along[along >= clear], slopes[along >= clear], 1)
+    rises = min(along[np.argmax(flank.imag > 0)], clear)
+    return min(fitted, max(float(np.polyval(line, rises)), float(np.polyval(line, clear))))
+
+
+def _toes(weld: MeasuredWeld) -> Iterator[_Reading]:
+    for toe in weld.toes:
+        side, groove = toe.plate.side, toe.undercut
+        root = complex(weld.contour.at(np.array([toe.hollow.root]))[0])
+        yield "undercut", side, -groove.bottom.imag if groove else 0.0, root
+        yield "toe angle", side, 180 - _flank(weld, toe), root
+
+
+def _hollows(weld: MeasuredWeld, face: Face) -> Iterator[_Reading]:
+    for flaw in weld.flaws:
+        floor = weld.contour.at(np.array([flaw.floor]))
+        place = complex(floor[0])
+        below = -max(float(border.plate.local(floor).imag[0]) for border in weld.borders)
+        if not flaw.in_weld:
+            yield "gouge", flaw.plate.side, flaw.depth, place
+        elif weld.is_butt and below > 0:
+            yield "root concavity" if face == "back" else "underfill", "weld", below, place
+        else:
+            yield "crater", "weld", flaw.depth, place
+
+
+def _over_chord(weld: MeasuredWeld, left: complex, right: complex) -> Points:
+    """Return the contour with x along the line from one toe to the other, and z above it."""
+    return (weld.contour.points - left) * abs(right - left) / (right - left)
+
+
+def _bead(weld: MeasuredWeld) -> Iterator[_Reading]:
+    if weld.section.lone_side is None:
+        over = np.argmin(np.abs(weld.contour.points.real - weld.middle.real))
+        yield "offset", "weld", weld.offset, complex(weld.contour.points[over])
+    if len(weld.toes) == 2:
+        face = _over_chord(weld, *map(weld.foot, weld.toes))
+        crest = np.argmax(np.where((face.real > 0) & (face.real < weld.width), face.imag, -np.inf))
+        yield "excess metal", "weld", float(face[crest].imag), complex(weld.contour.points[crest])
+
+
+def _fillet(weld: MeasuredWeld) -> Iterator[_Reading]:
+    left, right = map(weld.foot, weld.toes)
+    corner, face = weld.section.layout.corner, _over_chord(weld, left, right)
+    inner = np.flatnonzero(np.abs(face.real / weld.width - 0.5) < 0.5 - _CLEAR_OF_TOES)
+    if not len(inner):
+        return
+    lowest, highest = (inner[pick(face.imag[inner])] for pick in (np.argmin, np.argmax))
+    to_chord = abs(((corner - left) / (right - left)).imag) * weld.width
+    hollow = min(float(face[lowest].imag), 0.0)
+    thinnest = weld.contour.points[lowest if hollow else inner[len(inner) // 2]]
+    yield THROAT, "weld", to_chord + hollow, complex(thinnest)
+    convexity = max(float(face[highest].imag), 0.0)
+    yield "convexity", "weld", convexity, complex(weld.contour.points[highest])
+    yield LEG, "left", abs(left - corner), left
+    yield LEG, "right", abs(right - corner), right
+
+
+def _gauge(weld: MeasuredWeld, face: Face) -> Gauge:
+    """Return the sizes of one face, with their places in the coordinates that it was cut in."""
+    section, kind = weld.section, weld.section.layout.kind
+    readings = [*_toes(weld), *_hollows(weld, face)]
+    if weld.is_butt:
+        readings += _bead(weld)
+    elif kind == "fillet" and len(weld.toes) == 2:
+        readings += _fillet(weld)
+    if lone := section.lone_side:  # which is measured as a left toe, with its mirror image
+        readings = [
+            (name, lone if side == "left" else side, size, place)
+            for name, side, size, place in readings
+            if side != "right"
+        ]
+    points, middle = weld.contour.points - weld.middle, section.as_given(weld.middle)
+    x = np.maximum.accumulate(points.real)
+    heights = np.interp(weld.width * GRID, x, points.imag, np.nan, np.nan).round(3)
+    return Gauge(
+        face=face,
+        kind=kind,
+        width=weld.width,
+        noise=weld.noise,
+        spacing=weld.spacing,
+        readings=[
+            (name, side, size, (given := section.as_given(place)).real, given.imag)
+            for name, side, size, place in readings
+        ],
+        is_whole=not lone,
+        middle=middle.real,
+        heights=[None if math.isnan(each) else each for each in heights.tolist()],
+    )
+
+
+def gauged(welds: Mapping[Face, MeasuredWeld]) -> dict[str, Any]:
+    """Return the keys of a `ScanSection` that hold its gauges, and a fillet's throat and legs."""
+    gauges = [_gauge(weld, face) for face, weld in welds.items()]
+    sizes = {(kind, side): size for kind, side, size, *_ in gauges[0].readings}
+    return {
+        "gauges": gauges,
+        "throat": sizes.get((THROAT, "weld")),
+        "left_leg": sizes.get((LEG, "left")),
+        "right_leg": sizes.get((LEG, "right")),
+    }

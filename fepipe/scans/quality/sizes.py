@@ -1,0 +1,171 @@
+"""Each size along the seam, with its error, from the gauges of the sections."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from fepipe.arrays import BoolArray, FloatArray
+from fepipe.geometry.scan.points import Points, robust_deviation, running_median
+from fepipe.scans.quality.gauging import LEG, THROAT
+from fepipe.scans.quality.result import Face, Gauge, Kind, WeldSide
+
+HOLLOWS = ("undercut", "gouge", "underfill", "crater", "root concavity")
+"""The kinds that are absent from a sound weld."""
+_POOLED, _REAL = 9, 4.0
+"""A size is the median over so many sections, unless it is so many deviations away from that."""
+_SHALLOWEST = 0.05
+"""A shallower hollow, in mm, is the roughness of the plate."""
+
+
+@dataclass(frozen=True, eq=False)
+class FaceGauges:
+    """The gauges of one face, in order along the seam."""
+
+    face: Face
+    positions: FloatArray
+    gauges: Sequence[Gauge]
+
+    def _usual(self, key: str) -> float:
+        return float(np.median([getattr(each, key) for each in self.gauges]))
+
+    @cached_property
+    def noise(self) -> float:
+        return self._usual("noise")
+
+    @cached_property
+    def spacing(self) -> float:
+        return self._usual("spacing")
+
+    @cached_property
+    def middle(self) -> float:
+        return self._usual("middle")
+
+    @property
+    def hidden_depth(self) -> float:
+        """The depth of a hollow that noise may hide, or that may lie between two points."""
+        return 4.5 * self.noise + self.spacing / 2
+
+    @cached_property
+    def widths(self) -> FloatArray:
+        return _pooled(np.array([each.width for each in self.gauges]), self.spacing / 2)[0]
+
+    @cached_property
+    def edges(self) -> FloatArray:
+        """Where the part of the seam that each section stands for starts, and the last one ends."""
+        at = self.positions
+        return np.concatenate([at[:1], (at[1:] + at[:-1]) / 2, at[-1:]])
+
+
+@dataclass(frozen=True, eq=False)
+class Sizes:
+    """One kind of size at one side of a face, in each of its sections."""
+
+    of: FaceGauges
+    kind: Kind
+    side: WeldSide
+    values: FloatArray
+    """NaN where a section has no such size, and 0 where it has no such hollow."""
+    errors: FloatArray
+    places: Points
+    """In the coordinates of the cuts."""
+    throats: FloatArray
+    """What the limits of a fillet weld take as its throat."""
+
+    @property
+    def sign(self) -> int:
+        """−1 where a smaller size is the worse."""
+        return -1 if self.kind == "toe angle" else 1
+
+    @property
+    def is_there(self) -> BoolArray:
+        return np.asarray(self.values > 0)
+
+
+def _pooled(values: FloatArray, least: float) -> tuple[FloatArray, float]:
+    """Return the sizes without the noise from section to section, and that noise's deviation.
+
+    Otherwise the worst of many sections would read high. A size that stands out is kept.
+    """
+    is_known = np.isfinite(values)
+    known = values[is_known]
+    if len(known) < _POOLED:
+        return values, least
+    deviation = robust_deviation(np.diff(known)) / math.sqrt(2)
+    usual, pooled = running_median(known, _POOLED), values.copy()
+    pooled[is_known] = np.where(np.abs(known - usual) > _REAL * deviation, known, usual)
+    return pooled, deviation
+
+
+def _readings(face: FaceGauges) -> dict[tuple[str, WeldSide], tuple[FloatArray, Points]]:
+    """Return each kind of reading in every section; of several in one section, the greatest."""
+    found: dict[tuple[str, WeldSide], tuple[FloatArray, Points]] = {}
+    count = len(face.gauges)
+    for number, gauge in enumerate(face.gauges):
+        for kind, side, size, x, z in gauge.readings:
+            if (kind, side) not in found:
+                found[kind, side] = np.full(count, np.nan), np.zeros(count, complex)
+            sizes, places = found[kind, side]
+            if not sizes[number] >= size:
+                sizes[number], places[number] = size, complex(x, z)
+    return found
+
+
+def _scatter_and_bias(face: FaceGauges, kind: str, values: FloatArray) -> tuple[float, FloatArray]:
+    """Return the scatter to expect of a single section's size, and what the scanner may blur.
+
+    The factors cover what was found on known shapes, with fine to coarse scanners.
+    """
+    noise, spacing, each = face.noise, face.spacing, np.ones(len(values))
+    if kind == "toe angle":  # few points fall on a steep flank
+        steepness = np.tan(np.radians(np.clip(180 - np.nan_to_num(values), 0, 70)))
+        return 40 * noise, 0.1 + 4 * spacing * steepness**2
+    if kind in HOLLOWS:
+        return 0.7 * noise, spacing / 5 * each
+    if kind in (LEG, THROAT):
+        return noise, spacing / 3 * each
+    return 0.5 * noise, (0.002 + spacing / 20) * each
+
+
+def _sizes(
+    face: FaceGauges, kind: str, side: WeldSide, values: FloatArray, places: Points
+) -> Sizes:
+    scatter, bias = _scatter_and_bias(face, kind, values)
+    if kind in HOLLOWS:
+        values = np.where(values >= _SHALLOWEST, values, np.nan)
+        pooled, deviation = _pooled(values, scatter)
+        if deviation > 3 * scatter:  # the hollow itself changes from one section to the next
+            pooled, deviation = values, scatter
+        values = np.nan_to_num(pooled)
+        errors = np.where(values > 0, bias + 2 * deviation, 0.0)
+    else:
+        values, deviation = _pooled(values, scatter)
+        errors = bias + 2 * deviation
+    values = np.abs(values) if kind == "offset" else values
+    return Sizes(face, cast(Kind, kind), side, values, errors, places, np.zeros(len(values)))
+
+
+def sizes_along(face: FaceGauges, nominal_throat: float | None) -> Iterator[Sizes]:
+    """Yield every size of one face that a level limits."""
+    found = {key: _sizes(face, *key, *each) for key, each in _readings(face).items()}
+    throat = found.pop((THROAT, "weld"), None)
+    if throat is None:
+        yield from found.values()
+        return
+    left, right = found.pop((LEG, "left")), found.pop((LEG, "right"))
+    legs = replace(
+        throat,
+        kind="unequal legs",
+        values=np.abs(left.values - right.values),
+        errors=np.hypot(left.errors, right.errors),
+        places=np.where(left.values < right.values, left.places, right.places),
+    )
+    every, throats = [*found.values(), legs], np.nan_to_num(throat.values)
+    if nominal_throat is not None:
+        throats, excess = np.full(len(throats), nominal_throat), throat.values - nominal_throat
+        every.append(replace(throat, kind="throat shortfall", values=-excess))
+        every.append(replace(throat, kind="throat excess", values=excess))
+    yield from (replace(each, throats=throats) for each in every)
