@@ -148,7 +148,7 @@ class Case(Table):
     @property
     def load_steps(self) -> tuple[int, ...]:
         """The step of a solver's result that each of `load.cases` names."""
-        return tuple(each.step for each in self.load.cases or ()) if self.load else ()
+        return tuple(each.step for each in self.load.unit_cases) if self.load else ()
 
     @property
     def has_load(self) -> bool:

@@ -65,13 +65,15 @@ def check_chapter(result: RunResult, verdict: Verdict) -> Chapter:
     if design is None:
         return Chapter("Checks", tables=[checks])
     spans = [f"{digits(design.cycles)} cycles", *life_spans(design.repeats, design.hours)]
+    if design.fatigue_factor != 1:
+        spans.append(f"and every life must be {design.fatigue_factor:g} times that (DFF)")
     rows: list[list[Cell]] = [
         [
             method_label(method),
             life.utilisation_site,
             *partial_factors(method, result.inputs["life"]),
             "unbounded" if life.design_damage is None else float(f"{life.design_damage:.3g}"),
-            life.damage_at_failure(),
+            life.damage_at_failure() / design.fatigue_factor,
             utilisation_text(life.utilisation),
             "passes" if life.passes else "fails",
         ]

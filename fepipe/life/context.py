@@ -6,6 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from fepipe.arrays import FloatArray
 from fepipe.core.material import Material
 from fepipe.core.results import Notes
 from fepipe.core.values import Table
@@ -99,6 +102,11 @@ class Context:
         return self.with_km(uncovered_km(self.misalignment, code, self.notes, needs_alignment))
 
 
+def as_shares(damages: Sequence[float] | FloatArray) -> FloatArray:
+    """Each damage over their sum, or zeros if there is none."""
+    return np.asarray(np.divide(damages, np.sum(damages) or 1.0))
+
+
 @dataclass(frozen=True, eq=False)
 class LifeSolution(ABC):
     """The life at one site under one load. Each later step costs more, and adds its own notes.
@@ -120,6 +128,10 @@ class LifeSolution(ABC):
     @abstractmethod
     def explained(self, life: Any) -> Life:
         """What `result` gave, with the steps that a checker follows and the data of its figures."""
+
+    def event_shares(self) -> FloatArray | None:
+        """The share of a finite life that each of a duty cycle's `event_names` takes."""
+        return None
 
     @property
     def cycles(self) -> float | None:

@@ -7,13 +7,24 @@ from fepipe.life.methods import Lives, life_method, method_label
 from fepipe.life.result import Life
 from fepipe.life.stress_life.result import StressLife
 from fepipe.report.formatting import digits, figure, life_spans
-from fepipe.report.page import Answer, Chapter, Plot, plot
+from fepipe.report.page import Answer, Cell, Chapter, Plot, plot, table
+
+_MOST_EVENTS = 6
+"""Those that the terminal shows."""
 
 
 def life_chapter(method: str, life: Life) -> Chapter:
-    """The chapter that the method declares for its result."""
+    """The chapter that the method declares for its result, with any events' shares."""
     declared = life_method(method)
-    return declared.chapter(method, declared.label, life)
+    chapter = declared.chapter(method, declared.label, life)
+    if not life.events:
+        return chapter
+    ranked = sorted(life.events, key=lambda event: -event.damage_share)
+    rows: list[list[Cell]] = [
+        [each.name, each.cycles, round(100 * each.damage_share, 1)] for each in ranked
+    ]
+    head = ["Event", "Cycles in a duty cycle", "Share of the damage (%)"]
+    return replace(chapter, tables=[table("By event", head, rows, _MOST_EVENTS), *chapter.tables])
 
 
 def _median(life: Life) -> str:

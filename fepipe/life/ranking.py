@@ -10,7 +10,7 @@ from fepipe.errors import under_key
 from fepipe.joints.site import Site
 from fepipe.life.context import Context, LifeMethod, LifeSolution
 from fepipe.life.methods import life_method
-from fepipe.life.result import DesignLife, Life
+from fepipe.life.result import DesignLife, EventShare, Life
 from fepipe.life.straightening import own_strength
 from fepipe.life.verification import Trial, limit_load, verification_steps, verified
 
@@ -21,6 +21,17 @@ _MOST_CLOSE = 3
 
 def _margin_on_stress(solution: LifeSolution) -> float:
     return (solution.strength or math.inf) / (solution.context.loading.nominal_range or 1)
+
+
+def _events(solution: LifeSolution) -> list[EventShare]:
+    if (shares := solution.event_shares()) is None:
+        return []
+    loading = solution.context.loading
+    counts = (part.counts.sum() for part in loading.source.by_event())
+    return [
+        EventShare(name=name, cycles=count, damage_share=share)
+        for name, count, share in zip(loading.event_names, counts, shares, strict=True)
+    ]
 
 
 @dataclass
@@ -103,6 +114,8 @@ class MethodAtSites:
         context = self.contexts[self.worst]
         with under_key(f"life.{self.method}"):
             life = self.governing.result(curve_cycles)
+            if life.cycles and context.loading.event_names:
+                life = life.model_copy(update={"events": _events(self.governing)})
         if context.magnification and (strength := self.governing.strength):
             strength = own_strength(self.solve, context, strength)
             life = life.model_copy(update={"strength_2e6": strength})

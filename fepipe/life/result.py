@@ -7,6 +7,16 @@ from pydantic import model_validator
 from fepipe.core.results import Record, Step
 
 
+class EventShare(Record):
+    """One event of a duty cycle, or the cycles between events, at the governing site."""
+
+    name: str
+    cycles: float
+    """In one duty cycle."""
+    damage_share: float
+    """From 0 to 1. Of a crack, it is the share of its growth rate, as a mean over its life."""
+
+
 class Life(Record):
     """What every `[life.*]` method reports."""
 
@@ -29,6 +39,8 @@ class Life(Record):
     """That site. Across a curve's knee it may differ from `site`."""
     passes: bool | None = None
     """Whether every site lasts the design life. None without one."""
+    events: list[EventShare] = []
+    """Of a duty cycle that does damage: each event, and last the cycles between events."""
     steps: list[Step] = []
 
     def damage_at_failure(self) -> float:
@@ -58,6 +70,8 @@ class DesignLife(Record):
     """Where the duration of the load is known."""
     counted_in_cycles: bool = False
     """Whether the case gave it in cycles. If not, lives are compared with it in repeats."""
+    fatigue_factor: float = 1.0
+    """The design fatigue factor: a life must be this many design lives."""
 
 
 class CheckResult(Record):

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from fepipe.arrays import FloatArray
 from fepipe.core.results import Step
 from fepipe.errors import InputError, under_key
 from fepipe.joints.needs import Need
-from fepipe.life.context import Context, LifeMethod, LifeSolution
+from fepipe.life.context import Context, LifeMethod, LifeSolution, as_shares
 from fepipe.life.crack_growth.analysis import CrackSolution, solve_crack_growth
 from fepipe.life.crack_growth.page import total_life_chapter
 from fepipe.life.crack_growth.result import TotalLife
@@ -26,6 +27,10 @@ class _TotalSolution(LifeSolution):
         start, growth, loading = self.start.cycles, self.growth.cycles, self.context.loading
         cycles = start and (None if growth is None else start + growth)
         return loading.life_fields(cycles and cycles / loading.cycles_per_repeat)
+
+    def event_shares(self) -> FloatArray:
+        start, growth = ((x.cycles or 0.0) * x.event_shares() for x in (self.start, self.growth))
+        return as_shares(start + growth)
 
     def result(self, curve_cycles: Sequence[float] = ()) -> TotalLife:
         start, growth = self.start.result(), self.growth.result()

@@ -7,7 +7,7 @@ from functools import cache, partial
 from typing import Any, TypeAlias
 
 from fepipe.core.results import Notes, Step
-from fepipe.core.values import HOURS_A_YEAR, Table
+from fepipe.core.values import Table
 from fepipe.errors import InputError
 from fepipe.joints.misalignment import NOT_GIVEN
 from fepipe.joints.needs import Need
@@ -41,25 +41,27 @@ def design_life(table: LoadTable | None, loading: Loading | None) -> DesignLife 
     """The case's design life in cycles, blocks and hours, or None if it states none."""
     if table is None or loading is None or not table.has_design_life:
         return None
-    per_block, seconds = loading.cycles_per_repeat, loading.duration
-    if table.design_life is None:
-        blocks = table.design_blocks or (table.design_cycles or 0.0) / (per_block or 1.0)
-    elif seconds:
-        blocks = table.design_life * HOURS_A_YEAR * 3600 / seconds
-    else:
-        keys = {"constant": "frequency", "spectrum": "duration or load.frequency"}
+    blocks = table.design_repeats(loading.cycles_per_repeat, loading.duration)
+    if blocks is None:
+        of_spectrum = (
+            "the duration or frequency of every event" if table.events else "load.frequency"
+        )
+        keys = {"constant": "frequency", "spectrum": f"duration or {of_spectrum}"}
         raise InputError(
             f"a life in years or hours needs load.{keys.get(loading.kind, 'duration')}, to tell "
             "how often the load comes; or give design_cycles instead",
             key="load.design_life",
         )
     # Under load cases the cycles are those of the governing point, and the others follow in blocks.
-    in_cycles = bool(table.design_cycles) and not table.cases
-    return DesignLife(**loading.life_fields(blocks), counted_in_cycles=in_cycles)
+    in_cycles = bool(table.design_cycles) and not table.unit_cases
+    factor = table.design_fatigue_factor or 1.0
+    return DesignLife(
+        **loading.life_fields(blocks), counted_in_cycles=in_cycles, fatigue_factor=factor
+    )
 
 
 def _life_ratio(life: Life | LifeSolution, design: DesignLife) -> float:
-    """The life over the design life: infinite where nothing fails.
+    """The life over the design life with its fatigue factor: infinite where nothing fails.
 
     A site may see more or fewer cycles in a block than the nominal stress has, so a design life in
     blocks or time is compared in blocks.
@@ -67,8 +69,8 @@ def _life_ratio(life: Life | LifeSolution, design: DesignLife) -> float:
     if life.cycles is None:
         return math.inf
     if design.counted_in_cycles or design.repeats is None or life.repeats is None:
-        return life.cycles / design.cycles
-    return life.repeats / design.repeats
+        return life.cycles / design.cycles / design.fatigue_factor
+    return life.repeats / design.repeats / design.fatigue_factor
 
 
 @dataclass(frozen=True)
@@ -190,7 +192,7 @@ def verified(life: Life, limit: Trial | None, design: DesignLife, notes: Notes) 
         )
     return life.model_copy(
         update={
-            "design_damage": allowable / ratio if ratio else None,
+            "design_damage": allowable / ratio / design.fatigue_factor if ratio else None,
             "utilisation": math.exp(-limit.log_scale) if limit else 0.0 if passes else None,
             "utilisation_site": limit.at.name if limit else life.site,
             "passes": passes,
@@ -210,6 +212,7 @@ def note_margins(method: str, life: Life, context: Context, notes: Notes) -> Non
         return
     curve = life.curve if isinstance(life, StressLife) else None
     has_margin = curve is not None and (curve.survival_probability or 0.5) > 0.5
+    has_margin |= bool(context.inputs.load and (context.inputs.load.design_fatigue_factor or 1) > 1)
     if not has_margin and partial_factors(method, context.inputs.methods) == (1, 1):
         notes.warn(
             f"{method_label(method)} passes with no partial factor and no stated probability of "

@@ -10,17 +10,19 @@ from fepipe.arrays import FloatArray
 from fepipe.core.results import Notes, Step
 from fepipe.errors import InputError, under_key
 from fepipe.fatigue.condensing import condensed
+from fepipe.fatigue.cycles import totals
 from fepipe.io.histories import Samples
 from fepipe.io.histories.channels import describe, unit_of
 from fepipe.io.tables import Header
 from fepipe.io.tables.columns import header_named
 from fepipe.io.units import parse_quantity
+from fepipe.loads.duty import Events, duty_cycle, note_order
 from fepipe.loads.keys import LoadCase, LoadKeys
-from fepipe.loads.kinds import UnitLoadCases
+from fepipe.loads.kinds import DutyCycle, UnitLoadCases, in_event
 from fepipe.loads.loading import Loading
 from fepipe.loads.notes import note_counting, note_size
 from fepipe.loads.shear import IN_PHASE
-from fepipe.loads.signals import Blocks, History, Mix, Shear
+from fepipe.loads.signals import Blocks, History, Mix, Shear, Signal
 
 _ROUND_OFF = 1e-6
 _MOST_IN_MEMORY = 2**25
@@ -39,6 +41,12 @@ def _unit_load(case: LoadCase, header: Header) -> float:
     if not (value := parse_quantity(case.per, unit)):
         raise InputError("must not be zero")
     return value
+
+
+def _in_classes(signal: Signal, classes: int) -> Blocks:
+    cycles = condensed(signal.cycles(Mix(1.0)), classes)
+    ranges, means = (np.array([each, 0 * each]) for each in (cycles.ranges, cycles.means))
+    return Blocks(ranges, means, cycles.counts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,11 +109,9 @@ class LoadCases:
         """
 
         def signal(history: History) -> History | Blocks:
-            if classes is None:
-                return history
-            cycles = condensed(replace(history, keeps_cycles=False).cycles(Mix(1.0)), classes)
-            ranges, means = (np.array([each, 0 * each]) for each in (cycles.ranges, cycles.means))
-            return Blocks(ranges, means, cycles.counts)
+            return (
+                _in_classes(replace(history, keeps_cycles=False), classes) if classes else history
+            )
 
         direct = signal(self._history(stresses, self.table.gate))
         source = UnitLoadCases(self.table).at_point(direct, self.samples)
@@ -146,8 +152,70 @@ class LoadCases:
         note_size(source, notes, "hot-spot", "each per in load.cases, and geometry.stress_unit")
 
 
-def read_cases(table: LoadKeys, notes: Notes) -> LoadCases:
-    """Read the channels that `load.cases` names."""
+@dataclass(frozen=True, eq=False)
+class EventCases:
+    """A duty cycle of such loads. A point's stresses are those of each event's cases in turn."""
+
+    table: LoadKeys
+    events: list[LoadCases]
+
+    def _each(
+        self, *stresses: Sequence[float]
+    ) -> Iterator[tuple[LoadCases, list[Sequence[float]]]]:
+        start = 0
+        for event in self.events:
+            end = start + len(event.places)
+            yield event, [each[start:end] for each in stresses]
+            start = end
+
+    def deviation(self, stresses: Sequence[float]) -> float:
+        """Return that of the event in which the stress varies most."""
+        return self.table.scale * max(event.deviation(*own) for event, own in self._each(stresses))
+
+    def correlation(self, stresses: Sequence[float], shears: Sequence[float]) -> float:
+        """Return the least of any event that has shear."""
+        pairs = self._each(stresses, shears)
+        return min((e.correlation(*own) for e, own in pairs if e.deviation(own[1])), default=0.0)
+
+    def loading(
+        self, stresses: Sequence[float], shears: Sequence[float], classes: int | None = None
+    ) -> Loading:
+        loads = [e.loading(own[0], own[1]).source for e, own in self._each(stresses, shears)]
+        source = duty_cycle(self.table, loads)
+        if classes:
+            shear = source.shear
+            shear = shear and replace(shear, signal=_in_classes(shear.signal, classes))
+            source = replace(source, signal=_in_classes(source.signal, classes), shear=shear)
+        return Loading(source)
+
+    def refuse_without_cycles(self, worst: Loading) -> None:
+        self.events[0].refuse_without_cycles(worst)
+
+    def note_count(self, loading: Loading, notes: Notes) -> None:
+        note_order(self.table, notes)
+        signal = loading.source.signal
+        assert isinstance(signal, Events)
+        for history in (part.signal for part in signal.parts):
+            assert isinstance(history, History)
+            whole, kept = (
+                totals(h.cycles(Mix(1.0))) for h in (replace(history, gate=0.0), history)
+            )
+            note_counting(history, whole, kept, "MPa", notes)
+        note_size(loading.source, notes, "hot-spot")
+
+
+def read_cases(table: LoadKeys, notes: Notes) -> LoadCases | EventCases:
+    """Read the channels that `load.cases` names, or those of each event."""
+    if not table.events:
+        return _read_cases(table, notes)
+    events = []
+    for number, event in enumerate(DutyCycle(table).events(), start=1):
+        with in_event(number):
+            events.append(_read_cases(event, notes))
+    return EventCases(table, events)
+
+
+def _read_cases(table: LoadKeys, notes: Notes) -> LoadCases:
     cases = table.cases or []
     names = ((f"load.cases[{n}].channel", case.channel) for n, case in enumerate(cases, 1))
     with under_key("load"):

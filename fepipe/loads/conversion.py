@@ -69,7 +69,7 @@ def as_stress(given: GivenLoad, kind: Kind, table: LoadKeys, material: "Material
     is_force = given.quantity == "force" and not table.unit_force
     if is_force and (table.static_stress or table.gate):
         raise InputError("static_stress and gate are stresses, so a force needs its unit load")
-    file = table.history or table.spectrum
+    file = table.history or table.spectrum or table.psd
     return LoadSource(
         kind=kind,
         quantity=given.quantity,

@@ -2,12 +2,20 @@
 
 import math
 from contextlib import suppress
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import Field, StrictInt, field_validator
+from pydantic import Field, StrictInt, field_validator, model_validator
 
 from fepipe.core.sources import FileOrValues
-from fepipe.core.values import Force, Number, PositiveNumber, Stress, Table, measured_in
+from fepipe.core.values import (
+    HOURS_A_YEAR,
+    Force,
+    Number,
+    PositiveNumber,
+    Stress,
+    Table,
+    measured_in,
+)
 from fepipe.errors import InputError
 
 Kind: TypeAlias = Literal["constant", "spectrum", "history"]
@@ -38,6 +46,17 @@ class LoadCase(Table):
         return per
 
 
+class WeibullKeys(Table):
+    """A long-term distribution of the nominal stress range."""
+
+    shape: Annotated[float, Field(ge=0.3, le=10), measured_in("1")]
+    """Weibull's shape h: about 1 for waves, and 2 for Rayleigh's distribution."""
+    range: Annotated[float, Field(ge=1e-6, le=1e6), measured_in("MPa")]
+    """The range that is exceeded once in `cycles`, MPa."""
+    cycles: Annotated[float, Field(ge=10, le=1e15), measured_in("1")]
+    """The cycles of one block, such as all the waves of 20 years."""
+
+
 class LoadKeys(Table):
     """The keys of all kinds of load."""
 
@@ -62,10 +81,20 @@ class LoadKeys(Table):
     """A file or DataFrame of blocks with the columns `range`, `ratio` or `mean`, and `count`."""
     history: FileOrValues | None = None
     """A measured history: a table, or a .npy, RPC-III, TDMS or MDF4 file; or an array."""
+    weibull: WeibullKeys | None = None
+    """A long-term distribution, such as `{ shape = 0.9, range = 260, cycles = 6e7 }`."""
+    psd: FileOrValues | None = None
+    """A file or DataFrame of a one-sided spectral density: `frequency [Hz]`, `PSD [MPa^2/Hz]`.
+    One block of it lasts `duration`, or else an hour."""
+    spectral_method: Literal["dirlik", "tovo_benasciutti", "narrow_band"] | None = None
+    """How the ranges follow from the density. Dirlik's if unset."""
+    events: Annotated[list["Event"], Field(min_length=1, max_length=2000)] | None = None
+    """A duty cycle, which is one block. Each event is any load, with its `repeats`. A key such as
+    `ratio` that stands beside `events` holds for each event that takes it and has none."""
     sheet: str | None = None
-    """The sheet of a workbook that holds the spectrum or history."""
+    """The sheet of a workbook that holds the spectrum, history or density."""
     channel: Channel | None = None
-    """The history's channel, by name or by its column number from 1."""
+    """The history's channel or the density's column, by name or by its number from 1."""
     bending_channel: Channel | None = None
     """The history's channel that holds the bending part."""
     shear_channel: Channel | None = None
@@ -93,7 +122,8 @@ class LoadKeys(Table):
     static_stress: Stress = 0.0
     """Membrane stress added throughout, such as dead load that a gauge did not see, MPa."""
     residue: Literal["half", "repeat"] | None = None
-    """Count a history's unclosed ranges as half cycles (if unset), or as if it repeats."""
+    """Count a history's unclosed ranges as half cycles (if unset), or as if it repeats. A
+    duty cycle repeats unless this says otherwise."""
     gate: StressRange | None = None
     """Leave out a history's cycles whose nominal range is under this, MPa."""
     gaps: Literal["refuse", "bridge"] | None = None
@@ -101,7 +131,7 @@ class LoadKeys(Table):
     frequency: Frequency | None = None
     """Cycles a second of a constant load or spectrum, Hz, or such as "2000 per day"."""
     duration: Annotated[float, Field(gt=0), measured_in("s")] | None = None
-    """The service time that the spectrum or history stands for, s, or such as "1 week"."""
+    """The service time that one block of the load stands for, s, or such as "1 week"."""
     sample_rate: Frequency | None = None
     """Samples a second of a history without times, Hz."""
     design_life: Annotated[float, Field(gt=0, le=1e4), measured_in("year")] | None = None
@@ -109,7 +139,22 @@ class LoadKeys(Table):
     design_cycles: Annotated[float, Field(ge=1, le=1e15), measured_in("1")] | None = None
     """The design life as a number of cycles, of all the load's sizes together."""
     design_blocks: Annotated[float, Field(gt=0, le=1e15), measured_in("1")] | None = None
-    """The design life in repeats of the whole spectrum or history."""
+    """The design life in repeats of the whole spectrum, history or duty cycle."""
+    design_fatigue_factor: Annotated[float, Field(ge=1, le=100), measured_in("1")] | None = None
+    """DNV's DFF: every life, of every check, must be this many design lives."""
+
+    def design_repeats(self, cycles: float, seconds: float | None) -> float | None:
+        """Return the design life in blocks of these cycles and seconds, if it can be told."""
+        if self.design_life:
+            return self.design_life * HOURS_A_YEAR * 3600 / seconds if seconds else None
+        return self.design_cycles / (cycles or 1.0) if self.design_cycles else self.design_blocks
+
+    @property
+    def unit_cases(self) -> list[LoadCase]:
+        """The load's `cases`, or those of all its events in turn."""
+        if self.events:
+            return [case for event in self.events for case in event.cases or self.cases or ()]
+        return self.cases or []
 
     def given(self, *keys: str) -> list[str]:
         """Return those of the keys that are set."""
@@ -121,3 +166,28 @@ class LoadKeys(Table):
         if ratio == 1:
             raise InputError("a ratio of 1 has no range; give the mean instead")
         return ratio
+
+
+class Event(LoadKeys):
+    """One event of a duty cycle: any load, without a design life, and how often it comes."""
+
+    repeats: Annotated[float, Field(le=1e15), measured_in("1")]
+    """How often its cycle, history or block comes in one duty cycle. It may be a fraction."""
+    name: Annotated[str, Field(max_length=200)] | None = None
+    """What the report calls it."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_repeats(cls, values: Any) -> Any:
+        if isinstance(values, dict) and values.get("repeats") is None:
+            raise InputError("the event has no repeats: say how often it comes in one duty cycle")
+        return values
+
+    @field_validator("repeats")
+    @classmethod
+    def _comes(cls, repeats: float) -> float:
+        if repeats < 1e-15:
+            raise InputError(
+                f"must be above 0, not {repeats:g}: leave out an event that never comes"
+            )
+        return repeats

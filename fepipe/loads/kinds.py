@@ -5,19 +5,22 @@ Readers of files are imported where they are used, as a constant load needs none
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from fepipe.core.results import Notes
+from fepipe.core.results import Notes, Step
 from fepipe.errors import InputError, located
 from fepipe.fatigue.cycles import mean_at_ratio
+from fepipe.fatigue.distributions import CLASSES, Weibull, in_classes
 from fepipe.io.table_format import TableFormat
 from fepipe.loads.conversion import GivenLoad, as_stress
-from fepipe.loads.keys import Channel, Kind, LoadKeys, Quantity
-from fepipe.loads.notes import note_counting
+from fepipe.loads.keys import Channel, Event, Kind, LoadKeys, Quantity
+from fepipe.loads.notes import note_counting, note_size
 from fepipe.loads.shear import shear_of_blocks, shear_of_history
 from fepipe.loads.signals import Blocks, History, LoadSource, Mix
 
@@ -25,9 +28,10 @@ if TYPE_CHECKING:
     from fepipe.core.material import Material
     from fepipe.io.histories import Samples
 
+DESIGN_KEYS = ("design_life", "design_cycles", "design_blocks", "design_fatigue_factor")
 _OF_ANY_LOAD = (
     *("scale", "static_stress", "bending_sign", "shear_phase"),
-    *("design_life", "design_cycles"),
+    *("design_life", "design_cycles", "design_fatigue_factor"),
 )
 _OF_A_CYCLE = ("ratio", "frequency", "degree_of_bending")
 _OF_A_FILE = ("sheet", "duration", "design_blocks")
@@ -58,7 +62,7 @@ class Load(ABC):
         for key in table.given(*LoadKeys.model_fields):
             if self.takes(key):
                 continue
-            owners = dict.fromkeys(kind.given_by[0] for kind in KINDS if kind.takes(key))
+            owners = dict.fromkeys(kind.given_by[0] for kind in _SINGLE if kind.takes(key))
             if own in owners:
                 raise InputError(f"give {self.given_by[-1]} or {key}, not both")
             raise InputError(f"{key} goes with {' or '.join(owners)}, not with {own}")
@@ -149,6 +153,79 @@ class BlockSpectrum(Load):
         assert self.table.spectrum is not None
         blocks, quantity, period = read_blocks(self.table.spectrum, self.table, notes)
         return self._of_blocks(blocks, quantity, material, notes, period)
+
+
+class _Distributed(Load):
+    """Ranges that follow a distribution, which are assessed in narrow classes."""
+
+    kind = "spectrum"
+
+    def _classes(
+        self, terms: Sequence[Weibull], least: float, slopes: tuple[float, float], ratio: float
+    ) -> Blocks:
+        """The classes reach the range that comes once in `least` cycles, or in the design life."""
+        table, count = self.table, sum(term.count for term in terms)
+
+        def for_repeats(repeats: float) -> Blocks:
+            ranges, counts = in_classes(terms, max(least, repeats * count), slopes)
+            means = mean_at_ratio(ranges, ratio) + (table.mean or 0.0)
+            blocks = Blocks.in_proportion(ranges, 0 * ranges, means, counts)
+            return replace(blocks, for_repeats=for_repeats)
+
+        return for_repeats(1.0)
+
+
+class WeibullRanges(_Distributed):
+    given_by = ("weibull",)
+    keys = (*_OF_A_CYCLE, "mean", "duration", "design_blocks")
+    either = (("ratio", "mean"), ("frequency", "duration"))
+
+    def read(self, material: "Material", notes: Notes) -> LoadSource:
+        table, given = self.table, self.table.weibull
+        assert given is not None
+        if not table.given("ratio", "mean"):
+            notes.assume("The distribution states no ratio or mean, so each cycle has R = 0.")
+        notes.assume(
+            f"Weibull's distribution is summed in {CLASSES} classes. All that lies above the range "
+            "that comes once in its cycles, or in a longer design life, is one class of the same "
+            "damage. That gives the highest peak, a little above that range."
+        )
+        term = Weibull.exceeded_once(given.range, given.cycles, given.shape)
+        ratio = -1.0 if table.mean is not None else table.ratio or 0.0
+        blocks = self._classes([term], given.cycles, (3, 5), ratio)
+        scale = Step(
+            name="Weibull scale q",
+            value=term.scale,
+            unit="MPa",
+            equation="q = Δσ0/(ln n0)^(1/h)",
+            working=f"{given.range:g}/(ln {given.cycles:g})^(1/{given.shape:g})",
+        )
+        return replace(self._of_blocks(blocks, "stress", material, notes), steps=(scale,))
+
+
+class SpectralDensity(_Distributed):
+    given_by = ("psd",)
+    keys = (
+        *(*_OF_A_FILE, *_UNIT_LOAD, "spectral_method"),
+        *("unit", "channel", "mean", "degree_of_bending"),
+    )
+    either = (("degree_of_bending", "unit_bending"),)
+
+    def read(self, material: "Material", notes: Notes) -> LoadSource:
+        from fepipe.loads.density import LEAST_CYCLES, moment_steps, note_method, read_density
+
+        table, method = self.table, self.table.spectral_method or "dirlik"
+        assert table.psd is not None
+        moments, measure = read_density(table.psd, table, notes)
+        if table.mean and measure.quantity != "stress":
+            raise InputError(
+                f"the density is of a {measure.quantity}: give static_stress, not mean"
+            )
+        note_method(method, table, notes)
+        seconds = table.duration or 3600.0
+        blocks = self._classes(moments.cycles(method, seconds), LEAST_CYCLES, (6, 10), -1.0)
+        source = self._of_blocks(blocks, measure.quantity, material, notes, seconds)
+        return replace(source, steps=(*moment_steps(moments, measure), *source.steps))
 
 
 class _Sampled(Load):
@@ -255,14 +332,91 @@ class UnitLoadCases(_Sampled):
         )
 
 
-KINDS: tuple[type[Load], ...] = (
+@contextmanager
+def in_event(number: int) -> Iterator[None]:
+    """Put any `InputError` of the block under that event's key."""
+    try:
+        yield
+    except InputError as error:
+        is_own = (error.key or "").startswith("load") and error.cause
+        key = (error.key or "") if is_own else "load"
+        event = key.replace("load", f"load.events[{number}]", 1)
+        raise InputError(error.cause if is_own else str(error), key=event) from None
+
+
+class DutyCycle(Load):
+    """Events in turn. A key that is not the whole duty cycle's is handed down to the events."""
+
+    kind = "spectrum"
+    given_by = ("events",)
+    keys = ("duration", "residue", "design_blocks")
+
+    def _handed_down(self) -> list[str]:
+        given = self.table.given(*LoadKeys.model_fields)
+        return [key for key in given if key == "shear_phase" or not self.takes(key)]
+
+    def _completed(self, event: Event) -> Event:
+        """The event with the keys that it takes from the duty cycle."""
+        if self.table.cases and event.history is not None and not event.cases:
+            event = event.model_copy(update={"cases": self.table.cases})
+        kind = load_of(event)
+        taken = {key for pair in kind.either if event.given(*pair) for key in pair}
+        shared = {
+            key: getattr(self.table, key)
+            for key in self._handed_down()
+            if kind.takes(key) and key not in taken and not event.given(key)
+        }
+        # What a history leaves open is closed by its next repeat, or by the next event.
+        closed = {"residue": "repeat"} if isinstance(kind, _Sampled) else {}
+        return event.model_copy(update=shared | closed)
+
+    def events(self) -> list[Event]:
+        return [*map(self._completed, self.table.events or ())]
+
+    def check(self) -> None:
+        table, used = self.table, {"shear_phase"}
+        for number, event in enumerate(table.events or (), start=1):
+            with located(f"events[{number}]"):
+                if own := event.given(*DESIGN_KEYS) + ["residue"] * (event.residue == "half"):
+                    raise InputError(f"{own[0]} is for the whole duty cycle: put it beside events")
+                whole = self._completed(event)
+                load_of(whole).check()
+                if bool(whole.cases) != bool(table.unit_cases):
+                    raise InputError("other events have cases, so this needs a history and cases")
+            used |= {key for key in whole.given(*self._handed_down()) if not event.given(key)}
+        if idle := [key for key in self._handed_down() if key not in used]:
+            raise InputError(f"{idle[0]} stands beside events, but no event takes it from there")
+
+    def read(self, material: "Material", notes: Notes) -> LoadSource:
+        from fepipe.loads.duty import duty_cycle, note_order
+
+        note_order(self.table, notes)
+        loads = []
+        for number, event in enumerate(self.events(), start=1):
+            with in_event(number):
+                loads.append(load_of(event).read(material, notes))
+            if loads[-1].file:  # a slip of unit in one file would hide behind the other events
+                note_size(loads[-1], notes)
+        source = duty_cycle(self.table, loads)
+        if source.shear and self.table.shear_phase is None:
+            notes.assume(
+                "Over the duty cycle, shear and direct stress are in phase only if they are so in "
+                "each event and keep their proportion between events; shear_phase overrides that."
+            )
+        return source
+
+
+_SINGLE: tuple[type[Load], ...] = (
     ConstantStress,
     ConstantForce,
     ConstantStrain,
     BlockSpectrum,
     MeasuredHistory,
     UnitLoadCases,
+    WeibullRanges,
+    SpectralDensity,
 )
+KINDS: tuple[type[Load], ...] = (*_SINGLE, DutyCycle)
 """Of the kinds that one key holds, the last that fits a table is taken."""
 
 

@@ -14,7 +14,7 @@ from fepipe.fatigue.cycles import Cycles, Extremes, Totals
 from fepipe.loads.keys import Kind, LoadKeys, Quantity
 from fepipe.loads.reading import read_source
 from fepipe.loads.result import CycleMatrix, LoadResult, Trace
-from fepipe.loads.signals import Blocks, Chunks, LoadSource, Mix
+from fepipe.loads.signals import Chunks, History, LoadSource, Mix
 
 if TYPE_CHECKING:
     from fepipe.core.material import Material
@@ -73,7 +73,7 @@ def load_result(source: LoadSource) -> LoadResult:
     if source.kind != "constant":
         steps += counting_steps(source.totals, extremes, source.duration, source.unit)
         matrix = cycle_matrix(source.signal.cycles(source.surface), extremes)
-    if not isinstance(source.signal, Blocks):
+    if isinstance(source.signal, History):
         outline = trace(source.signal.envelope(source.surface))
         samples = source.signal.samples.count
     return LoadResult(
@@ -180,6 +180,15 @@ class Loading:
         return Chunks(
             partial(self.source.signal.cycles, in_order=in_order), self._mix(membrane, bending)
         )
+
+    @property
+    def event_names(self) -> list[str]:
+        """Of a duty cycle's events, and last of the cycles between them. Other loads have none."""
+        return [] if isinstance(self.source.signal, History) else self.source.signal.names
+
+    def by_event(self, membrane: float = 1.0, bending: float | None = 1.0) -> list[Cycles]:
+        """Return the cycles under each of `event_names`. Joined, they are those of `cycles`."""
+        return self.source.by_event(self._mix(membrane, bending))
 
     def turning_points(
         self, membrane: float = 1.0, bending: float | None = 1.0

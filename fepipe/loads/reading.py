@@ -1,5 +1,6 @@
 """Reading a load of any kind, with the warnings that all kinds share."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fepipe.core.results import Notes
@@ -16,14 +17,16 @@ if TYPE_CHECKING:
 
 def read_source(table: LoadKeys, material: "Material", notes: Notes) -> LoadSource:
     """Return the load of a `[load]` table."""
-    if table.ratio is not None and table.ratio > 1:
-        notes.warn(
-            f"load.ratio = {table.ratio:g} is above 1: the load is wholly in compression.",
-            "ratio-above-one",
-            Rank.UNSAFE,
-        )
+    ratios = {f"load.events[{n}]": e.ratio for n, e in enumerate(table.events or (), start=1)}
+    for key, ratio in ({"load": table.ratio} | ratios).items():
+        if ratio is not None and ratio > 1:
+            said = f"{key}.ratio = {ratio:g} is above 1: the load is wholly in compression."
+            notes.warn(said, "ratio-above-one", Rank.UNSAFE)
     with under_key("load"):
         source = load_of(table).read(material, notes)
+    repeats = table.design_repeats(source.totals.count, source.duration)
+    if repeats and (signal := source.signal.lasting(repeats)) is not source.signal:
+        source = replace(source, signal=signal)
     if source.shear is None and table.shear_phase:
         said = "load.shear_phase has no effect, as the load has no shear stress."
         notes.warn(said, "shear-phase-unused", Rank.DOUBTFUL)

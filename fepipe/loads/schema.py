@@ -6,15 +6,16 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from fepipe.errors import InputError
+from fepipe.loads.keys import Event as Event  # pydantic looks here for the name in `events`
 from fepipe.loads.keys import Kind, LoadKeys
-from fepipe.loads.kinds import load_of
+from fepipe.loads.kinds import DESIGN_KEYS, load_of
 
 _DESIGN_LIVES = ("design_life", "design_cycles", "design_blocks")
 _COUNTED_LIFE = re.compile(r"(.*?)\s*(cycle|block|repeat)s?\s*", re.IGNORECASE)
 
 
 class LoadTable(LoadKeys):
-    """The nominal load. Give a range of stress, force or strain, a spectrum, or a history."""
+    """The nominal load. Give a range, spectrum, history, distribution or density, or events."""
 
     @property
     def has_design_life(self) -> bool:
@@ -25,7 +26,7 @@ class LoadTable(LoadKeys):
         """Whether the table leaves the load itself to a solver's result."""
         fields = type(self).model_fields
         changed = {key for key, value in self if value != fields[key].default}
-        return self.has_design_life and changed <= {*_DESIGN_LIVES, "frequency", "scale"}
+        return self.has_design_life and changed <= {*DESIGN_KEYS, "frequency", "scale"}
 
     @property
     def kind(self) -> Kind:
@@ -45,6 +46,8 @@ class LoadTable(LoadKeys):
     def _one_load(self) -> Self:
         if len(lives := self.given(*_DESIGN_LIVES)) > 1:
             raise InputError(f"give one design life, not {' and '.join(lives)}")
+        if self.design_fatigue_factor and not lives:
+            raise InputError("design_fatigue_factor multiplies the design life, so give one")
         if not self.is_design_life_alone:
             load_of(self).check()
         return self

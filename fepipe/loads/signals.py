@@ -1,5 +1,6 @@
 """Blocks and histories, and the nominal stresses that they cause."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -51,8 +52,40 @@ class Chunks(Generic[Chunk]):
 _CYCLES_A_CHUNK = 2**16
 
 
+class UnorderedCycles(ABC):
+    """Cycles whose order is not known."""
+
+    @abstractmethod
+    def cycles(self, mix: Mix, in_order: bool = False) -> Iterator[Cycles]:
+        """Yield all of them as one chunk."""
+
+    @abstractmethod
+    def extremes(self, mix: Mix) -> Extremes: ...
+
+    @property
+    def names(self) -> list[str]:
+        """Of the events of a duty cycle, and last of the cycles between them."""
+        return []
+
+    def by_event(self, mix: Mix) -> list[Cycles]:
+        """Return the cycles under each of `names`."""
+        return []
+
+    def lasting(self, repeats: float) -> "UnorderedCycles":
+        """Return the same load, with any peak that is so rare as to need this many repeats."""
+        return self
+
+    def turning_points(self, mix: Mix) -> Iterator[FloatArray]:
+        """Yield the valley and peak of every cycle. A fraction of a cycle counts as one."""
+        (blocks,) = self.cycles(mix)
+        for low, high, count in zip(blocks.minima, blocks.maxima, blocks.counts, strict=True):
+            whole = int(np.ceil(count))
+            for done in range(0, whole, _CYCLES_A_CHUNK):
+                yield np.tile([low, high], min(_CYCLES_A_CHUNK, whole - done))
+
+
 @dataclass(frozen=True, eq=False)
-class Blocks:
+class Blocks(UnorderedCycles):
     """`ranges` and `means` have a row for each of the two signals, which are in phase."""
 
     ranges: FloatArray
@@ -60,6 +93,8 @@ class Blocks:
     counts: FloatArray
     shears: FloatArray | None = None
     """The range of each block's shear stress, MPa."""
+    for_repeats: Callable[[float], "Blocks"] | None = None
+    """Of a distribution: gives its classes, up to the range that comes once in so many repeats."""
 
     @classmethod
     def in_proportion(
@@ -80,13 +115,8 @@ class Blocks:
         """Yield the blocks in order, whether or not that is asked for."""
         yield self._mixed(mix)
 
-    def turning_points(self, mix: Mix) -> Iterator[FloatArray]:
-        """Yield the valley and peak of every cycle. A fraction of a cycle counts as one."""
-        blocks = self._mixed(mix)
-        for low, high, count in zip(blocks.minima, blocks.maxima, blocks.counts, strict=True):
-            whole = int(np.ceil(count))
-            for done in range(0, whole, _CYCLES_A_CHUNK):
-                yield np.tile([low, high], min(_CYCLES_A_CHUNK, whole - done))
+    def lasting(self, repeats: float) -> "Blocks":
+        return self.for_repeats(repeats) if self.for_repeats else self
 
     def extremes(self, mix: Mix) -> Extremes:
         blocks = self._mixed(mix)
@@ -168,6 +198,9 @@ class History:
 
         return turning_points(_mixed_values(self.samples, mix), self._gate(mix))
 
+    def lasting(self, repeats: float) -> "History":
+        return self
+
     def envelope(self, mix: Mix) -> "Envelope":
         from fepipe.io.histories import Envelope, envelope_of
 
@@ -183,7 +216,7 @@ class History:
         return Extremes(float(envelope.minima.min()), float(envelope.maxima.max()))
 
 
-Signal: TypeAlias = "Blocks | History"
+Signal: TypeAlias = "UnorderedCycles | History"
 
 
 @dataclass(frozen=True)
@@ -199,6 +232,11 @@ class Shear:
         """The cycles of one repeat, counted on their own, times `scale`."""
         mix = Mix(scale * self.factor)
         return survey(Chunks(self.signal.cycles, mix), self.signal.extremes(mix))
+
+    def by_event(self, scale: float) -> list[Cycles]:
+        """The same for each event of a duty cycle."""
+        assert not isinstance(self.signal, History)
+        return self.signal.by_event(Mix(scale * self.factor))
 
 
 @dataclass(frozen=True)
@@ -241,6 +279,10 @@ class LoadSource:
     @cached_property
     def extremes(self) -> Extremes:
         return self.signal.extremes(self.surface)
+
+    def by_event(self, mix: Mix | None = None) -> list[Cycles]:
+        """Return the cycles of each event of a duty cycle: of `mix`, or else at the surface."""
+        return [] if isinstance(self.signal, History) else self.signal.by_event(mix or self.surface)
 
     def as_given(self) -> "LoadSource":
         return replace(self, membrane=self.given, bending=Mix(0.0), is_raw=True)

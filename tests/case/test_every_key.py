@@ -76,6 +76,8 @@ TRIED = {
     "channel": ["b"],
     "bending_channel": ["b"],
     "shear_channel": ["c", "b"],
+    "psd": [{"frequency": [1, 2, 3], "psd": [0, 900, 0]}],
+    "events": [[{"stress_range": 90, "repeats": 3}]],
     "cases": [[{"step": 1, "channel": "a", "per": 50}]],
     "unit": ["ksi", "in"],
     "length_unit": ["cm"],
@@ -122,6 +124,8 @@ ON_CLASS, ON_OWN = LOADED | living("nominal", curve="FAT80"), living("hot_spot",
 MESHED = {"solver": SOLVER}
 SHEARED = {"stress_range": 90, "bending_range": 20, "shear_range": 50}
 WALKER = {"mean_stress": "walker", "walker_exponent": 0.6}
+WEIBULL = {"shape": 0.9, "range": 260, "cycles": 6e7}
+EVENTS = [{"stress_range": 150, "repeats": 9}, {"stress_range": 50, "mean": 200, "repeats": 30}]
 LAWS = {
     "walker": PARIS | {"gamma": 0.5},
     "forman": {"constant": 1e-9, "exponent": 3, "toughness": 3000},
@@ -144,6 +148,9 @@ CASES = {
     ),
     "spectrum": (ON_CLASS | {"load": {"spectrum": "blocks.csv"}}, "load"),
     "history": (ON_CLASS | {"load": {"history": "gauge.csv", "channel": "a"}}, "load"),
+    "weibull": (ON_CLASS | {"load": {"weibull": WEIBULL, "design_blocks": 2}}, "load"),
+    "density": (ON_CLASS | {"load": {"psd": {"frequency": [1, 9], "psd": [90, 20]}}}, "load"),
+    "events": (ON_CLASS | {"load": {"events": EVENTS}}, "load"),
     "misaligned": (ON_CLASS | {"misalignment": {"offset": 1, "angle": 1, "span": 200}}, "misal"),
     "default km": (
         LOADED | ON_OWN | {"misalignment": {"code": "IIW", "detail": "butt"}},

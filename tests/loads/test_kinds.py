@@ -37,12 +37,18 @@ def test_the_keys_tell_the_kind(keys, kind):
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
-        ({"ratio": 0}, "give one of stress_range, force_range, strain_range, spectrum, history$"),
-        (HISTORY | {"stress_range": 9}, "history, not stress_range and history$"),
-        ({"stress_range": 9, "unit": "ksi"}, "unit goes with spectrum or history, not with stress"),
+        (
+            {"ratio": 0},
+            "give one of stress_range, force_range, strain_range, spectrum, history, weibull, psd, events$",
+        ),
+        (HISTORY | {"stress_range": 9}, "events, not stress_range and history$"),
+        (
+            {"stress_range": 9, "unit": "ksi"},
+            "unit goes with spectrum or history or psd, not with stress",
+        ),
         ({"stress_range": 9, "ratio": 0, "mean": 1}, "give ratio or mean, not both"),
         (CASES | {"channel": 1}, "give cases or channel, not both"),
-        (CASES | {"mean": 1}, "mean goes with stress_range, not with history"),
+        (CASES | {"mean": 1}, "mean goes with stress_range or weibull or psd, not with history"),
     ],
 )
 def test_keys_that_do_not_go_together_are_named(keys, cause):

@@ -111,6 +111,29 @@ class Cycle:
         own = {"history": self.history(), "channel": "m", "residue": "repeat"}
         return own | bent | {"design_blocks": self.cycles}
 
+    def as_events(self):
+        constant, history = (
+            {key: value for key, value in load.items() if not key.startswith("design_")}
+            for load in (self.as_constant(), self.as_history())
+        )
+        events = [constant | {"repeats": 7}, history | {"repeats": 3}]
+        return {"events": events, "design_blocks": self.cycles / 10}
+
+    def _distributed(self):
+        """The scale of Rayleigh's distribution that has the same Σ n·Δσ³, and the other keys."""
+        total = self.membrane + abs(self.bending)
+        keys = {"degree_of_bending": abs(self.bending) / total, "design_cycles": self.cycles}
+        return total / math.gamma(2.5) ** (1 / 3), keys | self.sense
+
+    def as_weibull(self):
+        scale, keys = self._distributed()
+        weibull = {"shape": 2, "range": scale * math.log(1e5) ** 0.5, "cycles": 1e5}
+        return keys | {"weibull": weibull, "ratio": self.ratio}
+
+    def as_density(self):
+        scale, keys = self._distributed()
+        return keys | {"psd": {"frequency": [4, 5, 6], "psd": [0, scale**2 / 8, 0]}}
+
     def as_load_cases(self):
         cases = [{"step": 1, "channel": "m"}, {"step": 2, "channel": "b"}][: 1 + bool(self.bending)]
         own = {"history": self.history(), "cases": cases, "residue": "repeat"}

@@ -14,7 +14,7 @@ each_weld = pytest.mark.parametrize("weld", WELDS)
 methods = st.sampled_from(list(routes.METHODS))
 SHAPES = {"outline": (routes.as_outline, 0.01), "scan": (routes.as_scan, 0.03)}
 """Each with its error: twice the mesh's tolerance, and that of a fine scan's contour."""
-LOADS = [Cycle.as_spectrum, Cycle.as_history]
+LOADS = [Cycle.as_spectrum, Cycle.as_history, Cycle.as_events]
 BACK_GOVERNS = Cycle(110.0, -100.0, 0.0, 3e5)
 
 
@@ -51,6 +51,17 @@ def test_a_load_has_one_verdict_however_it_is_written(weld, cycle, method, offse
     expected = under(cycle.as_constant())
     for written in LOADS:
         check_alike(under(written(cycle)), expected, 1e-4)
+
+
+@pytest.mark.parametrize("weld", ["one-sided butt", "tee"])
+@pytest.mark.parametrize("written", [Cycle.as_weibull, Cycle.as_density])
+def test_a_distribution_has_the_verdict_of_its_equivalent_range(weld, written):
+    cycle = Cycle(70.0, -40.0, -1.0, 3e5)
+    found, expected = (
+        verdict_of(case_of(WELDS[weld].dimensions, load))
+        for load in (written(cycle), cycle.as_constant())
+    )
+    check_alike(found, expected, 2e-3)  # a few of its cycles lie beyond the knee
 
 
 def check_load_cases(weld, folder, cycle, offset):

@@ -22,7 +22,7 @@ from fepipe.fatigue.crack.growth import (
 from fepipe.fatigue.crack.laws import SHALLOW_FLAW, Bs7910, Law, Paris, Tabular, effective_ratio
 from fepipe.fatigue.crack.shapes import Crack, ResidualIntensity
 from fepipe.joints.needs import Need
-from fepipe.life.context import Context, LifeMethod, LifeSolution
+from fepipe.life.context import Context, LifeMethod, LifeSolution, as_shares
 from fepipe.life.crack_growth.law import read_law
 from fepipe.life.crack_growth.loading import (
     RESIDUAL_EQUATIONS,
@@ -42,6 +42,8 @@ from fepipe.loads.loading import Loading
 from fepipe.notes import Rank
 
 _MAX_PATH_POINTS = 200
+_SHARED_STRETCHES = 16
+"""The stretches of a crack's path in each of which the events' shares are taken once."""
 _SHORT_CRACK = 0.1
 """The depth below which long-crack growth laws are not valid, mm."""
 _FEW_REPEATS = 10
@@ -264,6 +266,14 @@ class CrackSolution(LifeSolution):
     @property
     def span(self) -> dict[str, Any]:
         return self.context.loading.life_fields(_repeats(self.growth))
+
+    def event_shares(self) -> FloatArray:
+        states = self.growth.states
+        stretches = np.array_split(np.arange(len(states)), min(len(states), _SHARED_STRETCHES))
+        middles = [states[each[len(each) // 2]] for each in stretches]
+        ends = [0.0, *(states[each[-1]].repeats for each in stretches)]
+        shares = [as_shares(self.load.rates_by_event(state, self.problem.law)) for state in middles]
+        return as_shares(np.diff(ends) @ np.array(shares))
 
     def result(self, curve_cycles: Sequence[float] = ()) -> CrackLife:
         settings, growth, load, notes = self.settings, self.growth, self.load, self.context.notes

@@ -18,6 +18,7 @@ from fepipe.fatigue.crack.growth import (
     condensed,
     in_order,
 )
+from fepipe.fatigue.crack.laws import Law
 from fepipe.fatigue.crack.shapes import (
     HALF_PLANE_RATIO,
     CrackGeometry,
@@ -117,6 +118,19 @@ class CrackLoad:
             return parts[0][0].stretched(parts[0][0].cycles, extremes)
         whole = sum(times for _, times in parts) or 1.0
         return joined(each.stretched(each.cycles, extremes, times / whole) for each, times in parts)
+
+    def rates_by_event(self, state: State, law: Law) -> list[float]:
+        """The growth that each event of a duty cycle gives in one repeat, at the fastest tip."""
+        tip, law = state.tips[int(np.argmax(state.rates / state.size))], law.at_depth(state.size[0])
+        parts = self.loading.by_event(tip.tension, tip.bending * self.loading.has_bending)
+        highest = law.toughness * (1 - 1e-9)
+        return [
+            float(
+                law.rate(*np.minimum(np.add([k.maxima, k.minima], tip.residual), highest))
+                @ k.counts
+            )
+            for k in parts
+        ]
 
     def with_sequence(self, growth: Growth, problem: GrowthProblem) -> Growth:
         """The growth, with the end of a life under a history followed cycle by cycle."""

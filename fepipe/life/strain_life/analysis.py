@@ -13,7 +13,7 @@ from fepipe.core.results import Notes
 from fepipe.fatigue.strain.cyclic import Loops, local_stress, loop_path
 from fepipe.fatigue.strain.models import DamageModel, loop_damage, relaxed_life
 from fepipe.joints.needs import Need
-from fepipe.life.context import Context, LifeMethod, LifeSolution
+from fepipe.life.context import Context, LifeMethod, LifeSolution, as_shares
 from fepipe.life.residual import note_stages
 from fepipe.life.strain_life.loading import NotchLoading, notch_loading
 from fepipe.life.strain_life.overloads import early_damage_factor
@@ -226,6 +226,13 @@ class StrainSolution(LifeSolution):
     def span(self) -> dict[str, Any]:
         repeats = 1 / (self.early * self.damage) if self.damage > 1e-200 else None
         return self.context.loading.life_fields(0.0 if self.static_failure else repeats)
+
+    def event_shares(self) -> FloatArray:
+        load, per_repeat = self.notch_load, self.context.loading.cycles_per_repeat
+        (loops,), _ = _loops(self.properties, load, per_repeat)
+        ends = np.cumsum([*map(len, load.loading.by_event(load.membrane, load.bending))])
+        damages = np.split(loop_damage(self.properties.model, loops), ends[:-1])
+        return as_shares([each.sum() for each in damages])
 
     def result(self, curve_cycles: Sequence[float] = ()) -> StrainLife:
         properties, model, notes = self.properties, self.settings.model, self.context.notes

@@ -7,6 +7,7 @@ from functools import cached_property
 from statistics import NormalDist
 from typing import Any
 
+from fepipe.arrays import FloatArray
 from fepipe.core.results import Step
 from fepipe.errors import located
 from fepipe.fatigue.cycles import survey
@@ -18,7 +19,7 @@ from fepipe.life.context import LifeSolution
 from fepipe.life.stress_life import plot_data
 from fepipe.life.stress_life.curves import AssessmentCurve, user_assessment_curve
 from fepipe.life.stress_life.design_codes import design_assessment_curve, measure_for
-from fepipe.life.stress_life.miner import MinerSolution, solve_miner
+from fepipe.life.stress_life.miner import MinerSolution, damage_shares, solve_miner
 from fepipe.life.stress_life.result import Comparison, CurveLine, PaperConstruction, StressLife
 from fepipe.life.stress_life.schema import (
     CurveSettings,
@@ -32,6 +33,7 @@ from fepipe.life.stress_life.spectrum import (
     AppliedSpectrum,
     StressMeasure,
     applied_spectrum,
+    direct_by_event,
     nominal_measure,
     relaxed_profile,
 )
@@ -119,6 +121,12 @@ class StressSolution(LifeSolution):
     @property
     def strength(self) -> float | None:
         return (self.shear or self.direct).strength_2e6
+
+    def event_shares(self) -> FloatArray:
+        direct = self.direct
+        parts = direct.applied.by_event or direct_by_event(direct.applied, self.context)
+        shares = damage_shares(direct.miner, parts, direct.life)
+        return self.shear.event_shares(shares) if self.shear else shares
 
     def result(self, curve_cycles: Sequence[float] = ()) -> StressLife:
         direct, context = self.direct, self.context

@@ -370,8 +370,8 @@ def _warn_of_settings(
     if (settings.allowable_damage or 1.0) > 1:
         context.notes.warn(
             f"allowable_damage = {settings.allowable_damage:g} takes away the margin of a design "
-            "curve, on which the damage sum is at most 1. For a design fatigue factor, give its "
-            "reciprocal.",
+            "curve, on which the damage sum is at most 1. For a design fatigue factor, give "
+            "load.design_fatigue_factor.",
             "allowable-damage",
             Rank.UNCHECKED,
         )

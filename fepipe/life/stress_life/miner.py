@@ -1,17 +1,20 @@
 """Miner's sum for one stress on one curve, and the figures that follow from it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from fepipe.arrays import FloatArray
+from fepipe.fatigue.cycles import Cycles
 from fepipe.fatigue.damage import LARGEST_RANGE, Construction, Miner, StaticLimit
 from fepipe.fatigue.overloads import AT_ONCE
 from fepipe.fatigue.relaxation import NO_RESIDUAL
 from fepipe.fatigue.resistance import EquivalentStress, NotchedResistance
 from fepipe.fatigue.sn_curve import REFERENCE_CYCLES
-from fepipe.life.context import Context
+from fepipe.life.context import Context, as_shares
 from fepipe.life.residual import load_stages
 from fepipe.life.stress_life.curves import AssessmentCurve
 from fepipe.life.stress_life.spectrum import AppliedSpectrum, acting_residual
@@ -110,6 +113,11 @@ class MinerSolution:
             return None
         construction = Construction(self.miner, reference)
         return construction if construction.least_cycles < REFERENCE_CYCLES else None
+
+
+def damage_shares(miner: Miner, parts: Sequence[Cycles], life: float) -> FloatArray:
+    """The share of the damage that each of these parts of the spectrum does."""
+    return as_shares([miner.damages(part, life).sum() if len(part) else 0.0 for part in parts])
 
 
 def solve_miner(

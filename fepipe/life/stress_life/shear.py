@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fepipe.arrays import FloatArray
 from fepipe.core.results import Step
 from fepipe.errors import InputError
 from fepipe.fatigue.cycles import Cycles, Extremes, Spectrum, joined, survey
@@ -20,13 +21,13 @@ from fepipe.fatigue.interaction import (
 )
 from fepipe.fatigue.resistance import CodeResistance
 from fepipe.fatigue.sn_curve import REFERENCE_CYCLES
-from fepipe.life.context import Context
+from fepipe.life.context import Context, as_shares
 from fepipe.life.steps import formula_step
-from fepipe.life.stress_life.miner import MinerSolution
+from fepipe.life.stress_life.miner import MinerSolution, damage_shares
 from fepipe.life.stress_life.plot_data import block_damages
 from fepipe.life.stress_life.result import PredictedCurve, ShearPart, StressLife
 from fepipe.life.stress_life.schema import DesignSettings, UserCurve
-from fepipe.life.stress_life.spectrum import AppliedSpectrum
+from fepipe.life.stress_life.spectrum import AppliedSpectrum, direct_by_event
 from fepipe.loads.signals import Mix, Shear
 from fepipe.notes import Rank
 
@@ -63,9 +64,12 @@ def _shear(context: Context) -> Shear:
     return context.loading.source.shear
 
 
+def _shear_scale(applied: AppliedSpectrum, context: Context) -> float:
+    return context.loading.scale * applied.load_factor * _throat_factor(applied, context)
+
+
 def _shear_spectrum(applied: AppliedSpectrum, context: Context) -> Spectrum:
-    scale = context.loading.scale * applied.load_factor * _throat_factor(applied, context)
-    spectrum = _shear(context).spectrum(scale)
+    spectrum = _shear(context).spectrum(_shear_scale(applied, context))
     limit = _MAX_RANGE_OVER_YIELD * (context.material.yield_strength or math.inf)
     if (largest := spectrum.largest.ranges[0]) > limit:
         context.notes.warn(
@@ -103,8 +107,16 @@ def as_one_stress(
         "not checked against the standard itself."
     )
     direct, shear = _cycles(applied.spectrum), _cycles(_shear_spectrum(applied, context))
-    shear_ranges = shear.ranges
-    if loading.kind == "history":
+    shear_ranges, sizes = shear.ranges, []
+    if loading.event_names:
+        shears = _shear(context).by_event(_shear_scale(applied, context))
+        pairs = [*map(paired_by_size, direct_by_event(applied, context), shears)]
+        direct, sizes = joined(each for each, _ in pairs), [len(each) for each, _ in pairs]
+        shear_ranges = np.concatenate([ranges for _, ranges in pairs])
+        context.notes.assume(
+            "In each event, the largest cycles of shear go with the largest of the direct stress."
+        )
+    elif loading.kind == "history":
         direct, shear_ranges = paired_by_size(direct, shear)
         context.notes.assume(
             "Each channel is counted alone, and the largest cycles of one go with the largest of "
@@ -123,7 +135,11 @@ def as_one_stress(
         formula_step(title, float(ranges[worst]), "MPa", f"Δσc = {equation}", numbers),
     )
     spectrum = survey([cycles], extremes)
-    return replace(applied, spectrum=spectrum, direct=applied.spectrum, shear_steps=steps)
+    events = np.repeat(np.arange(len(sizes)), sizes)
+    parts = [cycles.where(events == number) for number in range(len(sizes))]
+    return replace(
+        applied, spectrum=spectrum, direct=applied.spectrum, shear_steps=steps, by_event=parts
+    )
 
 
 def _lowest_class(direct: DesignCurve | None, context: Context) -> DesignCurve:
@@ -291,6 +307,13 @@ class WithShear:
     @cached_property
     def _shear_life(self) -> float:
         return float(self.both.shear.lives(1.0)[0])
+
+    def event_shares(self, of_direct: FloatArray) -> FloatArray:
+        """The events' shares of each stress's damage, weighted by its term of the rule."""
+        parts = _shear(self.context).by_event(_shear_scale(self.direct.applied, self.context))
+        of_shear = damage_shares(self.both.shear, parts, self._shear_life)
+        terms = self.both.terms(np.ones(1), np.array([(self.cycles or 0.0) / self._count]))
+        return as_shares(terms[0] * of_direct + terms[1] * of_shear)
 
     def _predicted(self, life: StressLife) -> PredictedCurve | None:
         """The life's predicted curve, for the whole load in place of the direct stress."""

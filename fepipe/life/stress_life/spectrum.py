@@ -1,6 +1,7 @@
 """The stress spectrum that a method assesses, and the residual stress that acts with it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
@@ -9,7 +10,7 @@ import numpy as np
 from fepipe.arrays import FloatArray
 from fepipe.core.results import Notes, Step
 from fepipe.errors import InputError, under_key
-from fepipe.fatigue.cycles import Extremes, Spectrum, mean_at_ratio, survey
+from fepipe.fatigue.cycles import Cycles, Extremes, Spectrum, mean_at_ratio, survey
 from fepipe.fatigue.relaxation import NO_RESIDUAL, RelaxingResidual
 from fepipe.joints.site import Site
 from fepipe.joints.throat import Throat
@@ -78,6 +79,8 @@ class AppliedSpectrum:
     """The direct stress alone, where `spectrum` combines it with shear."""
     shear_steps: tuple[Step, ...] = ()
     """How the two were combined."""
+    by_event: Sequence[Cycles] = ()
+    """The combined cycles of each event of a duty cycle."""
 
     def is_at_ratio(self, ratio: float) -> bool:
         """Whether every cycle has this R."""
@@ -95,6 +98,12 @@ def applied_spectrum(
     spectrum = survey(loading.cycles(*factors, in_order=False), loading.extremes(*factors))
     nominal = net_nominal(load_factor, context)
     return AppliedSpectrum(measure, load_factor, spectrum, max(nominal.maximum, -nominal.minimum))
+
+
+def direct_by_event(applied: AppliedSpectrum, context: Context) -> list[Cycles]:
+    """The cycles of the direct stress in each event of a duty cycle."""
+    loading, measure = context.loading.scaled(applied.load_factor), applied.measure
+    return loading.by_event(measure.membrane, measure.bending)
 
 
 def acting_residual(measure: StressMeasure, context: Context) -> RelaxingResidual:
