@@ -16,8 +16,9 @@ from fepipe.fem.solid.mesh import SolidMesh
 from fepipe.joints.analysis import hot_spot_fields
 from fepipe.joints.result import HotSpotTrial, SolidStress, StressPath, StressResult, ToeStation
 from fepipe.joints.toe_field import SolvedBody, SolvedField, unit_load
+from fepipe.stress.equilibrium import toe_curvatures
 from fepipe.stress.field import along_surface, graded_distances
-from fepipe.stress.hot_spot import HotSpot, hot_spot
+from fepipe.stress.hot_spot import STRUCTURAL, HotSpot, hot_spot, solid_by_equilibrium
 
 DENSITIES = (1.0, 1.4, 2.0, 2.8)
 """Of the meshes that are solved in turn. Each has about 2.4 times the unknowns of the last."""
@@ -63,6 +64,12 @@ class ToeStations:
         return SectionView(field, self.points[number], self.axes[number])
 
     def hot_spot(self, field: SolidField, number: int, rule: str) -> HotSpot:
+        if rule == STRUCTURAL:
+            away, out = self.axes[:, 0], self.axes[:, 1]
+            axes = np.stack([away, np.cross(out, away), out], axis=1)
+            bend = toe_curvatures(self.positions, self.points, axes, self.thickness)[number]
+            toe = self.points[number], axes[number], self.thickness, bend
+            return solid_by_equilibrium(field.stress_or_nan, *toe)
         return hot_spot(self.section(field, number), _AT_TOE, _AWAY, self.thickness, rule)
 
 

@@ -1,5 +1,6 @@
 """The structural hot-spot stress at a weld toe, by any of the rules."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
@@ -8,10 +9,12 @@ import numpy as np
 
 from fepipe.arrays import FloatArray
 from fepipe.errors import InputError, suggestion
+from fepipe.stress.equilibrium import blocks_ahead
 from fepipe.stress.field import StressField
 
 DEFAULT_RULE = "0.5t-1.5t"
 LINEARISATION = "linearisation"
+STRUCTURAL = "structural"
 _OTHER_NAMES = {
     "0.4t-1.0t": "iiw-linear",
     "0.4t-1t": "iiw-linear",
@@ -95,6 +98,16 @@ RULES = {
         "Xiao and Yamada, 1 mm under the toe", (1.0,), (1.0,), 1.0, "mm", "depth"
     ),
     LINEARISATION: _linearisation(),
+    # Its two readings are those of the straight line of stress, at the welded face and the back.
+    STRUCTURAL: HotSpotRule(
+        "membrane plus bending stress, by equilibrium",
+        (0.0, 1.0),
+        (1.0, 0.0),
+        1.0,
+        path="depth",
+        quadratic_elements=True,
+        membrane_weights=(0.5, 0.5),
+    ),
 }
 
 
@@ -159,6 +172,50 @@ def _inward(
     return left
 
 
+def _from_parts(membrane: float, bending: float, thickness: float) -> HotSpot:
+    rule, faces = RULES[STRUCTURAL], np.array([membrane + bending, membrane - bending])
+    depths = np.array(rule.distances_in(thickness))
+    return HotSpot(float(faces[0]), depths, np.array(rule.weights), faces)
+
+
+def _section_by_equilibrium(
+    field: StressField, toe: FloatArray, direction: FloatArray, thickness: float
+) -> HotSpot:
+    """Linearise the section a thickness away, and carry its moment back by the shear force."""
+    outward = -_inward(field, toe, direction, thickness)
+    ahead = rounding_search(thickness)
+    heights = np.maximum((field.along_surface(toe, direction, ahead)[0] - toe) @ outward, 0)
+    distance = max(thickness, float(rounding_end(heights, thickness)) + thickness / 2)
+    (surface,), _ = field.along_surface(toe, direction, np.array([distance]))
+    places, weights = np.polynomial.legendre.leggauss(6)
+    tensors = field.stress_at(surface - thickness * (1 - places[:, None]) / 2 * outward)
+    normal, shear = (resolved_stress(tensors, direction, way) for way in (direction, outward))
+    lever = (surface - toe) @ direction / thickness
+    bending = 3 * weights @ (normal * places / 2 - shear * lever)
+    membrane = weights @ normal / 2
+    # A plate that slopes has its force on another line there.
+    bending += 6 * membrane * ((surface - toe) @ outward) / thickness
+    return _from_parts(float(membrane), float(bending), thickness)
+
+
+def solid_by_equilibrium(
+    stress_or_nan: Callable[[FloatArray], FloatArray],
+    toe: FloatArray,
+    axes: FloatArray,
+    thickness: float,
+    curvature: float,
+) -> HotSpot:
+    """Return the rule `structural` on a flat plate. `axes` are as those of `Blocks`."""
+    blocks = blocks_ahead("solid", toe[None], axes[None], thickness, curvature)
+    needed = blocks.fitted(lambda _, points: ~np.isnan(stress_or_nan(points)[:, 0, 0]))
+    tensors = np.zeros((*needed.shape, 3, 3))
+    tensors[needed] = stress_or_nan(blocks.points()[0][needed])
+    if np.isnan(tensors).any():
+        raise InputError("the plate ends within 1.5 thicknesses of the toe")
+    membrane, bending = blocks.parts(tensors)[:, 0, 0].tolist()
+    return _from_parts(membrane, bending, thickness)
+
+
 def hot_spot(
     field: StressField,
     toe: FloatArray,
@@ -170,6 +227,8 @@ def hot_spot(
 
     `direction` points away from the weld, along the plate.
     """
+    if rule == STRUCTURAL:
+        return _section_by_equilibrium(field, toe, direction, thickness)
     chosen = RULES[rule]
     distances = np.array(chosen.distances_in(thickness))
     if chosen.path == "surface":

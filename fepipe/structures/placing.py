@@ -16,7 +16,7 @@ from fepipe.io.results.model import rows_of
 from fepipe.io.results.stress_arrays import loaded
 from fepipe.notes import Rank
 from fepipe.stress.field import as_text, length, unit
-from fepipe.stress.hot_spot import RULES
+from fepipe.stress.hot_spot import RULES, STRUCTURAL
 from fepipe.stress.mesh.field import NodeCloud
 from fepipe.stress.mesh.region import ElementBlock, MeshRegion, blocks_near, ordered_block
 from fepipe.stress.mesh.shapes import element_type
@@ -249,10 +249,10 @@ def place_seam(source: StressSource, settings: HotSpotSettings, notes: Notes) ->
     is_known = settings.model or result.has_shells or len(source.arrays) > 1
     if model == "shell" and not is_known and is_flat(points):
         model = _flat_model(region, line, unit(directions[0]), thickness)
-    if model == "shell" and rule.path == "depth":
+    if model == "shell" and rule.path == "depth" and settings.rule != STRUCTURAL:
         raise InputError(
             f"the rule {settings.rule} reads under the toe, which a shell does not model. The "
-            "surface rules give a shell's membrane and bending stress too"
+            "rule structural and the surface rules give a shell's membrane and bending stress"
         )
     boundary = BoundarySurface(region, model == "shell")
     try:

@@ -10,7 +10,9 @@ from fepipe.core.results import Notes
 from fepipe.errors import InputError
 from fepipe.io.results.stress_arrays import StressReading, read_stresses
 from fepipe.stress.field import as_text
-from fepipe.stress.hot_spot import RULES, structural_stress
+from fepipe.stress.hot_spot import RULES, STRUCTURAL, structural_stress
+from fepipe.stress.seam.blocks import BlockPaths, seam_blocks
+from fepipe.stress.seam.meshed import MeshSeam
 from fepipe.stress.seam.path import DNV_ALPHA, ReadOutPaths, dnv_effective, iiw_effective
 from fepipe.structures.placing import PlacedSeam
 from fepipe.structures.schema import HotSpotSettings
@@ -22,8 +24,30 @@ _NO_STRESS = 1e-11
 """MPa. A solver leaves this much in a part that carries no load."""
 
 
+def _block_paths(placed: PlacedSeam) -> ReadOutPaths:
+    """Return the blocks of the rule `structural`, with two points of the face above each."""
+    seam, line = placed.seam, placed.line
+    if placed.model == "nodes" or not isinstance(seam, MeshSeam):
+        raise InputError(
+            f"the rule {STRUCTURAL} integrates over the elements, and the file has nodes alone: "
+            "export the mesh too, or take a surface rule"
+        )
+    paths = seam.on_surface(np.arange(len(line.points)), seam.thickness * np.array([0.5, 1.0]))
+    blocks = seam_blocks(seam, placed.model)
+    if not (reached := blocks.reached & paths.reached.all(axis=1)).all():
+        others = f" (nor at {(~reached).sum() - 1} more toe points)" * int((~reached).sum() > 1)
+        raise InputError(
+            f"the rule {STRUCTURAL} needs the whole plate for 1.5 thicknesses ahead of "
+            f"{line.name(int(reached.argmin()))}, and the model does not have it{others}: check "
+            "the direction, and the thickness, all of which must be modelled"
+        )
+    return BlockPaths(**vars(paths), blocks=blocks)
+
+
 def rule_paths(placed: PlacedSeam, settings: HotSpotSettings) -> ReadOutPaths:
     """Return the rule's read-out points at every toe. One off the model is an `InputError`."""
+    if settings.rule == STRUCTURAL:
+        return _block_paths(placed)
     rule, line = RULES[settings.rule], placed.line
     distances = np.array(rule.distances_in(settings.thickness))
     find = placed.seam.on_surface if rule.path == "surface" else placed.seam.in_depth
@@ -70,7 +94,7 @@ class StressReader:
         notes.add(*warnings)
         if reading.assumption and not self._source.is_our_own:
             notes.assume(reading.assumption)
-        if RULES[self._settings.rule].path == "surface":
+        if RULES[self._settings.rule].path == "surface" or isinstance(paths, BlockPaths):
             check_free_surface(paths, tensors, bool(reading.assumption), notes)
         components = paths.components(tensors)
         if (lacking := np.isnan(components[:, 0]) & paths.reached).any():
@@ -79,6 +103,24 @@ class StressReader:
                 f"{as_text(paths.along[lacking][0], 3)} needs: export all six"
             )
         return components
+
+    def _step(self, paths: ReadOutPaths, step: int, notes: Notes) -> FloatArray:
+        """Return the components (sides, toes, 3, distances) in one load step."""
+        sides, tensors = [], []
+        for side in range(len(self._source.arrays)):
+            sides.append(self._side(paths, side, step, notes))
+            if isinstance(paths, BlockPaths):
+                tensors.append(paths.blocks.tensors(self._reading(side, step).stresses))
+        if not isinstance(paths, BlockPaths):
+            return np.where(paths.upside_down[:, None], sides[::-1], sides)
+        membrane, bending = paths.blocks.parts(tensors)
+        if np.isnan(membrane + bending)[:, 0].any():
+            raise InputError(
+                f"'{self._source.arrays[0].name}' lacks a component that the rule {STRUCTURAL} "
+                "needs: export all six"
+            )
+        faces = np.stack([membrane + bending, membrane - bending], axis=-1)
+        return np.array([faces, faces[..., ::-1]])[: len(sides)]
 
     def components(self, paths: ReadOutPaths, steps: list[int], notes: Notes) -> FloatArray:
         """Return σ⊥, σ∥ and τ at the read-out points.
@@ -89,14 +131,30 @@ class StressReader:
         found = np.zeros((len(steps), len(sides), len(paths.reached), 3, paths.reached.shape[1]))
         for number, step in enumerate(steps):
             if step != NO_LOAD:
-                found[number] = [self._side(paths, side, step, notes) for side in sides]
+                found[number] = self._step(paths, step, notes)
         for side in set(sides) - self._stressed_sides:
             raise InputError(
                 f"'{self._source.arrays[side].name}' is zero at every read-out point. The step may "
                 "have no load, or the solver may not fill this array for these elements: choose "
                 "another step or array"
             )
-        return np.where(paths.upside_down[:, None], found[:, ::-1], found)
+        return found
+
+
+def structural_parts(
+    source: StressSource,
+    placed: PlacedSeam,
+    settings: HotSpotSettings,
+    steps: list[int],
+    notes: Notes,
+) -> tuple[FloatArray, FloatArray]:
+    """Return the membrane and the bending stress by equilibrium, whatever the settings' rule.
+
+    Each is (steps, toes, 3), with σ⊥, σ∥ and τ. Their sum is on the welded face, or a shell's top.
+    """
+    found = StressReader(source, placed, settings).components(_block_paths(placed), steps, notes)
+    front, back = np.moveaxis(found[:, 0], -1, 0)
+    return (front + back) / 2, (front - back) / 2
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,11 @@ from fepipe.arrays import FloatArray
 from fepipe.core.results import Attachments, Notes, Step, operand, weighted_sum
 from fepipe.geometry.limits import THICKEST, THINNEST
 from fepipe.notes import Rank
-from fepipe.stress.field import as_text
-from fepipe.stress.hot_spot import RULES
+from fepipe.stress.hot_spot import LINEARISATION, RULES, STRUCTURAL
+from fepipe.stress.seam.blocks import BlockPaths
 from fepipe.stress.seam.meshed import MeshSeam
 from fepipe.stress.seam.path import ReadOutPaths, principal_stresses
+from fepipe.structures.mesh_check import check_mesh, in_simplices
 from fepipe.structures.placing import PlacedSeam, is_flat
 from fepipe.structures.readout import GoverningStresses
 from fepipe.structures.result import ReadOutPoint, ToePoint
@@ -20,8 +21,6 @@ from fepipe.structures.schema import HotSpotSettings
 from fepipe.structures.source import StressSource
 
 _VECTORS = {"toe": "", "direction": "direction_", "normal": "normal_"}
-_FAR_TOO_COARSE = 2.1
-"""In thicknesses. One such element spans all the read-out points, and hides the hot spot."""
 _LARGEST_PLAUSIBLE_STRESS = 5000.0
 """MPa. A greater stress was more likely read in the wrong unit."""
 
@@ -93,6 +92,8 @@ def hot_spot_steps(
     else:
         steps.append(step(name, point.hot_spot, f"{symbol}hs = σm + σb"))
         parts = ("∫σ dz/t", "6∫σ·(t/2 − z) dz/t²")
+        if settings.rule == STRUCTURAL:
+            parts = ("force per length/t", "6·moment per length/t²")
     circle = "(σ⊥ + σ∥)/2 {} √((σ⊥ − σ∥)²/4 + τ²)"
     effective = {
         "IIW": "the largest |σ1|, |σ2| if within ±60°, else max(|σ⊥|, the other)",
@@ -151,24 +152,6 @@ def _vtu(points: list[ToePoint]) -> bytes:
 def seam_files(points: list[ToePoint]) -> Attachments:
     """Return the writers of seam.csv and seam.vtu."""
     return {"seam.csv": partial(_csv, points), "seam.vtu": partial(_vtu, points)}
-
-
-def _note_coarse_mesh(paths: ReadOutPaths, settings: HotSpotSettings, notes: Notes) -> None:
-    rule, lengths = RULES[settings.rule], paths.element_lengths[:, 0]
-    halved = paths.linear[:, 0] & rule.quadratic_elements
-    allowed = rule.longest_element * rule.scale(settings.thickness) * np.where(halved, 0.5, 1.0)
-    if (coarse := lengths > 1.05 * allowed).any():
-        worst = int((lengths / allowed).argmax())
-        where = f" at {coarse.sum()} of {len(coarse)} toe points" if len(coarse) > 1 else ""
-        is_far_off = bool(lengths[worst] > _FAR_TOO_COARSE * settings.thickness)
-        linear = " with linear elements" if halved[worst] else ""
-        notes.warn(
-            f"The mesh is too coarse for the rule {settings.rule}{where}: the element at "
-            f"{as_text(paths.points[worst, 0])} is {lengths[worst]:.3g} mm long, and the rule "
-            f"allows {allowed[worst]:.3g} mm{linear}.{' Refine it there.' * is_far_off}",
-            "mesh-too-coarse",
-            Rank.UNCHECKED if is_far_off else Rank.UNSAFE,
-        )
 
 
 def _is_one_element_thick(placed: PlacedSeam) -> bool:
@@ -246,21 +229,42 @@ def _note_shell_edge(
         )
 
 
-def _note_linearisation(
-    placed: PlacedSeam, worst: int, settings: HotSpotSettings, notes: Notes
+def _note_section_rule(
+    placed: PlacedSeam, paths: ReadOutPaths, worst: int, settings: HotSpotSettings, notes: Notes
 ) -> None:
+    """Note what the two rules that integrate through the plate rest on."""
     seam, thickness = placed.seam, settings.thickness
-    if RULES[settings.rule].membrane_weights is not None:
+    if RULES[settings.rule].membrane_weights is None:
+        return
+    if settings.rule == LINEARISATION:
         notes.assume(
             "The stress was linearised from the values in the elements, not from nodal forces. "
             "Under a sharp toe these converge slowly, so compare two meshes."
         )
-        if isinstance(seam, MeshSeam) and not seam.is_as_thick(worst, thickness):
-            notes.warn(
-                f"The stress was linearised over {thickness:g} mm, which is not the plate.",
-                "linearised-over-wrong-depth",
-                Rank.DOUBTFUL,
-            )
+    if not isinstance(seam, MeshSeam) or placed.model == "shell":
+        return
+    is_sharp = in_simplices(seam) & ~seam.toe_frames.buried
+    if settings.rule == LINEARISATION and placed.model == "solid" and is_sharp.any():
+        notes.warn(
+            "Under a sharp toe, linearisation reads 10 to 17 % low on tetrahedra of any usual "
+            f"size. Take the rule {STRUCTURAL}, which gives the same stress by equilibrium.",
+            "linearised-on-tetrahedra",
+            Rank.UNCHECKED,
+        )
+    if not seam.is_as_thick(worst, thickness):
+        notes.warn(
+            f"The stress was linearised over {thickness:g} mm, which is not the plate.",
+            "linearised-over-wrong-depth",
+            Rank.UNCHECKED if settings.rule == STRUCTURAL else Rank.DOUBTFUL,
+        )
+    elif isinstance(paths, BlockPaths) and (attached := paths.blocks.is_attached).any():
+        notes.warn(
+            "Another part stands on the plate within 1.5 thicknesses of "
+            f"{placed.line.name(int(attached.argmax()))}. Its force on the plate is taken from "
+            f"the stresses there, so the rule {STRUCTURAL} is less sure: compare a surface rule.",
+            "part-ahead-of-toe",
+            Rank.UNSAFE if attached[worst] else Rank.MINOR,
+        )
 
 
 def add_model_notes(
@@ -272,10 +276,10 @@ def add_model_notes(
     notes: Notes,
 ) -> None:
     """Add the warnings and assumptions about the mesh and the file, at the toe point `worst`."""
-    _note_coarse_mesh(paths, settings, notes)
+    check_mesh(source, placed, paths, settings, notes)
     _note_stress_source(source, placed, paths, notes)
     _note_shell_edge(placed, worst, settings, notes)
-    _note_linearisation(placed, worst, settings, notes)
+    _note_section_rule(placed, paths, worst, settings, notes)
     notes.add(*placed.seam.warnings(worst))
     if not THINNEST <= settings.thickness <= THICKEST:
         notes.warn(

@@ -81,10 +81,10 @@ class HotSpotSettings(Table):
     """Largest distance between toe points, mm. Unset: half the thickness, or the nodes alone.
     --spacing MM  Between toe points; t/2, or the nodes alone, if unset."""
     rule: RuleName = "0.5t-1.5t"
-    """0.5t-1.5t, iiw-linear, iiw-quadratic, type-b, type-b-coarse, dnv-a, dnv-b, 1mm-depth or
-    linearisation.
+    """0.5t-1.5t, iiw-linear, iiw-quadratic, type-b, type-b-coarse, dnv-a, dnv-b, 1mm-depth,
+    linearisation or structural.
     --rule NAME  0.5t-1.5t, iiw-linear, iiw-quadratic, type-b, type-b-coarse, dnv-a, dnv-b,
-    1mm-depth, linearisation."""
+    1mm-depth, linearisation, structural."""
     parallel_class: Literal["C2", "C1", "C"] = "C2"
     """DNV's class of the detail for stress along the weld, which sets α in its effective stress.
     --parallel-class CLASS  DNV's class for stress along the weld: C2, C1 or C."""

@@ -87,6 +87,7 @@ class DeckSurvey:
 
     keywords: set[str] = field(default_factory=set)
     """With NLGEOM among them if a step has it."""
+    element_types: set[str] = field(default_factory=set)
     local_requests: set[int] = field(default_factory=set)
     """The steps, from 1, whose stresses are asked for with GLOBAL=NO."""
     carried_loads: list[tuple[int, str]] = field(default_factory=list)
@@ -125,7 +126,9 @@ def survey_deck(result: Path | MemoryMesh) -> DeckSurvey:
     loaded_since: dict[str, int] = {}
     for keyword, options, lines in _keywords(_deck(result)) if isinstance(result, Path) else ():
         survey.keywords.add(keyword)
-        if keyword == "STEP":
+        if keyword == "ELEMENT":
+            survey.element_types.add(options.get("TYPE", "").upper())
+        elif keyword == "STEP":
             step += 1
             if options.get("NLGEOM", "NO").upper() != "NO":
                 survey.keywords.add("NLGEOM")
