@@ -12,6 +12,7 @@ from fepipe.beads.result import BeadRow, GroupSummary, InterpolationCheck, Scatt
 from fepipe.beads.table import BeadTable
 from fepipe.core.results import Notes
 from fepipe.fem.settings import FemSettings
+from fepipe.io.tables.vocabulary import one_spelling
 from fepipe.notes import Rank
 
 MOST_LISTED = 10_000
@@ -57,6 +58,7 @@ def summarise(name: str, members: IntArray, table: BeadTable, factors: Factors) 
 
 def _coded(texts: Sequence[str]) -> tuple[list[str], IntArray]:
     """Return the distinct texts in order of appearance, and each text's index among them."""
+    texts = one_spelling(texts)
     codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
     return list(codes), np.fromiter(map(codes.__getitem__, texts), int, len(texts))
 

@@ -222,7 +222,7 @@ def read_beads(
     columns, places = _wanted(file, given, named)
     if not any(column.kind == "number" for column in columns):
         raise InputError(f"{file.path}: no column holds a size of a bead; it has {file.listed}")
-    data = file.read(columns, places, units, strict=False, limit=MOST_BEADS)
+    data = file.read(columns, places, units, strict=False, limit=MOST_BEADS, unused=None)
     _query_doubtful(data, given, list(named))
     _query_title(file, data, columns)
     beads = Beads(**{column.name: _sizes(data, column.name, given, notes) for column in SIZES})

@@ -42,7 +42,9 @@ def _beads(result: Any) -> list[Row]:
 
 def _cycles(result: Any) -> Row:
     cycles = result.cycles
-    return {"range": cycles.ranges, "mean": cycles.means, "count": cycles.counts}
+    # A spectrum that states no unit is read in MPa.
+    unit = {} if result.unit in ("", "MPa") else {"unit": [result.unit] * len(cycles)}
+    return {"range": cycles.ranges, "mean": cycles.means, "count": cycles.counts, **unit}
 
 
 def _toes(scan: Any) -> list[Row]:

@@ -15,6 +15,8 @@ from fepipe.io.tables.columns import scale
 from fepipe.io.tables.headers import name_key
 from fepipe.io.tables.values import CellProblem, MatchedColumn
 from fepipe.io.tables.vocabulary import (
+    INVALID,
+    REMARKS,
     RUNOUT_MARK,
     denies,
     heads_runouts,
@@ -30,8 +32,10 @@ _NAMES_A_SERIES = re.compile(
     r"|source|^ref|author|^lab|date|operator|machine|condition|detail|^(?:id|no|nr|test)$"
 )
 _OF_FAILURE = re.compile(r"fail|crack|fract|rupt|bruch|riss|location|origin|^mode$")
-_OF_REMARKS = re.compile(r"remar|[ck]omm?ent|^not[ae]s?$|^obs|merkung|befund|備考|备注")
 _MOST_MARKS = 20
+_OVERRUN = 1.001
+"""A machine runs on for a few cycles past the life at which it is set to stop."""
+_OF_VALIDITY = re.compile(r"(?:is |test )?(?:valid(?:ity)?|gultig|included?|used?)(?: test)?")
 _OF_CODES = re.compile(r"code|mark|type|mode")
 _PLACES = re.compile(
     r"\b(?:toe|root|weld|base|parent|plate|edge|throat|grip|haz|w[trm]|[bp]m|surface|pore|notch)\b"
@@ -150,19 +154,19 @@ def _stands_out(header: Header, mark: str, cells: NDArray[np.str_], cycles: Floa
 
 def _tells_the_end(header: Header) -> bool:
     """Whether the heading is that of remarks, or of how each test failed."""
-    return any(words.search(name_key(header.label)) for words in (_OF_FAILURE, _OF_REMARKS))
+    return any(words.search(name_key(header.label)) for words in (_OF_FAILURE, REMARKS))
 
 
 def query_marks(
     data: TableData, others: Sequence[Header], cycles: FloatArray, runouts: BoolArray, notes: Notes
-) -> None:
-    """Warn of words beside a failure that may mark a run-out.
+) -> list[Header]:
+    """Warn of words beside a failure that may mark a run-out, and return their columns.
 
     They say so against another column, or are unknown and stand only beside the longest lives.
     """
     if runouts.all():
-        return
-    lives = cycles[~runouts]
+        return []
+    lives, queried = cycles[~runouts], []
     for header in others:
         cells = np.array(data.texts[str(header.index)])
         kinds = dict.fromkeys(cells[~runouts].tolist())
@@ -181,24 +185,72 @@ def query_marks(
                 "possible-runout-mark",
                 Rank.DOUBTFUL,
             )
+            queried.append(header)
+    return queried
+
+
+def without_invalid(
+    data: TableData, others: Sequence[Header], notes: Notes
+) -> tuple[TableData, list[Header]]:
+    """The table without the tests that are marked as invalid, and the columns that remain unread.
+
+    A mark is a word such as "invalid" in any column, a no under "valid" or a yes under "exclude".
+    """
+    struck: dict[int, str] = {}
+    unread = []
+    for header in others:
+        words, cells = words_of(header.label), data.texts[str(header.index)]
+        strikes = (
+            True if INVALID.search(words) else False if _OF_VALIDITY.fullmatch(words) else None
+        )
+        marks = {cell for cell in set(cells) if _strikes_out(cell, strikes)}
+        said = f"under '{header.text:.40}'"
+        struck |= {n: f"'{cell:.60}' {said}" for n, cell in enumerate(cells) if cell in marks}
+        is_read = all(says_yes(c) is not None or c in marks or not c for c in cells)
+        unread += [] if strikes is not None and is_read else [header]
+    if not struck:
+        return data, unread
+    first, kept = min(struck), [index for index in range(len(data)) if index not in struck]
+    if not kept:
+        raise InputError(f"{data.path}: every test is marked as invalid, by {struck[first]}")
+    rows = ", ".join(str(data.rows[index]) for index in sorted(struck)[:_MOST_MARKS])
+    notes.warn(
+        f"{data.path.name}: tests that are marked as invalid were left out, in row {rows}, as by "
+        f"{struck[first]}. Delete the mark to fit one.",
+        "invalid-tests-left-out",
+        Rank.DOUBTFUL,
+    )
+    return data.only(kept), unread
+
+
+def _strikes_out(cell: str, answer: bool | None) -> bool:
+    """Whether a cell marks an invalid test. `answer` is the yes or no that does in its column."""
+    if answer is not None and says_yes(cell) is not None:
+        return says_yes(cell) == answer
+    rest, marks = INVALID.subn("", words_of(cell))
+    return bool(marks) and not denies(rest)
 
 
 def stopped_tests(cycles: FloatArray, notes: Notes) -> BoolArray:
     """The run-outs of an unmarked series: tests that share the longest life, if it is round."""
-    longest = cycles.max()
-    at_end = cycles == longest
-    if longest < 1e6 or float(f"{longest:.2g}") != longest:
+    longest = float(f"{cycles.max():.2g}")
+    at_end = cycles >= longest
+    is_exact = cycles.max() == longest
+    # One life may lie just past a round number of two digits by chance.
+    is_near = at_end.sum() > 1 or float(f"{longest:.1g}") == longest
+    exactly = "exactly" if is_exact else "just over"
+    if longest < 1e6 or not (is_exact or (is_near and longest < cycles.max() < _OVERRUN * longest)):
         notes.assume("No test is marked as a run-out, so all count as failures.")
     elif at_end.sum() == 1:
         notes.warn(
-            f"The test with exactly {longest:g} cycles counts as a failure: mark it, or set"
+            f"The test with {exactly} {longest:g} cycles counts as a failure: mark it, or set"
             " runout_cycles, if it ran out.",
             "possible-runout",
             Rank.DOUBTFUL,
         )
     else:
         notes.warn(
-            f"The {at_end.sum()} tests with exactly {longest:g} cycles are taken as run-outs: set"
+            f"The {at_end.sum()} tests with {exactly} {longest:g} cycles are taken as run-outs: set"
             " runout_cycles to confirm that, or to 0 if they failed.",
             "runouts-inferred",
             Rank.UNSAFE,

@@ -30,6 +30,7 @@ _WESTERN = re.compile(r"[\x00-\x7f\xa0À-ÿŠšŽžŒœ°º±·²³µ‰€£§�
 
 MEGABYTE = 2**20
 _DEEPEST_PACKING = 3
+_MOST_BLANK_LINES = 2_000_000
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _UNPACKING_FAULTS = (EOFError, zlib.error, zipfile.BadZipFile, gzip.BadGzipFile)
@@ -205,7 +206,7 @@ def text_blocks(
     path: Path, encoding: str | None = None, size: int = MEGABYTE, longest_line: int = MEGABYTE
 ) -> Iterator[TextBlock]:
     """A file of any length, about `size` bytes at a time. Call it inside `located(path)`."""
-    line, rest, guessed = 1, "", ""
+    line, blanks, rest, guessed = 1, 0, "", ""
     with open_bytes(path) as stream:
         for piece, guessed in _decode_in_pieces(stream, encoding, size):
             text = rest + piece
@@ -214,8 +215,13 @@ def text_blocks(
                 end -= 1
             text, rest = _tidied(text[:end]), text[end:]
             if text:
+                count = text.count("\n")
+                # A line that is not empty has two characters or more.
+                blanks += count if text.isspace() else max(2 * count - len(text), 0)
+                if blanks > _MOST_BLANK_LINES:
+                    raise InputError(f"is over the limit of {_MOST_BLANK_LINES:,} blank lines")
                 yield TextBlock(text, line, guessed)
-                line += text.count("\n")
+                line += count
             if len(rest) > longest_line:
                 _tidied(rest)
                 raise InputError(f"line {line} is over the limit of {longest_line:,} characters")

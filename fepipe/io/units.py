@@ -90,6 +90,7 @@ def _for_pint(unit: str) -> str:
     text = re.sub(r"(?<=[a-z])\^?[({]?(-?)(?:0?|(1))[.,]5[)}]?(?!\d)", _half_power, text)
     text = re.sub(r"(?<=[A-Za-z])[.-](?=[A-Za-z])", "*", text)
     text = re.sub(r"(?<=[A-Za-z])(-?\d)\b", r"^\1", text)
+    text = re.sub(r"\b([kK]N|daN|N|kn)(mm|cm|m)\b", r"\1*\2", text)  # but nm is a length
     text = re.sub(r"^kg(?=/[cm]m\^2$)", "kgf", text)
     text = re.sub(r"\s*([*/^])\s*", r"\1", re.sub(r"[·⋅]", "*", text))
     text = re.sub(r"\s+", "*", text)

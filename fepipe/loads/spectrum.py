@@ -14,7 +14,7 @@ from fepipe.fatigue.cycles import mean_at_ratio
 from fepipe.io.histories.channels import unit_of
 from fepipe.io.in_memory import MemoryTable
 from fepipe.io.table_format import TableFormat
-from fepipe.io.tables import Column, Header, TableData, TableFile, vocabulary
+from fepipe.io.tables import Column, Header, TableData, TableFile, Unused, vocabulary
 from fepipe.io.tables.memory import open_source
 from fepipe.io.tables.titles import load_units, stated_ratio
 from fepipe.loads.block_counts import COUNT, applied_column, own_counts, period_of
@@ -109,6 +109,15 @@ _SIZES = {
     "to": ("from",),
 }
 """The columns that can give a block's size, best first. Each needs one of those listed."""
+_UNUSED = Unused(
+    "Multiply repeats into the count and factors into the range, and then delete the column",
+    harmless=r"damage|schadigung|miner|^d ?i?$|^n ?i?$|^ni? ni?$|^n ?(?:f|rd?|ri)$|allow|permi[st]"
+    r"|admiss|endur|failure|capacity|resist|^zul|ertrag|life|lebensd|cumul|share|percent|fraction"
+    r"|probab|^(?:stress )?amplitude$|shear|τ|\btau\b",
+    has_groups=False,
+)
+"""What is worked out from the blocks cannot change them. A column of shear has its own warning."""
+_UNIT = Column("unit", ("units", "einheit"), kind="text", required=False)
 _CLASS_IN_CELL = re.compile(r"[\[(]?(\d[\d.]*) ?(?:[-–—~…]|to|bis|\.{2,3}|, ) ?(\d[\d.]*)[\])]?")
 
 
@@ -157,12 +166,23 @@ def _classes_in_cells(data: TableData, factor: float) -> TableData:
     )
 
 
+def _unit_in_column(file: TableFile) -> str:
+    """The one unit in the column 'unit', as the counted cycles of a history have it."""
+    data = file.read([_UNIT], limit=MOST_BLOCKS, unused=None)
+    cells = data.texts[_UNIT.name]
+    unit = next(filter(None, cells), "")
+    data.refuse(~np.isin(cells, (unit, "")), f"the unit is not {unit:.20}, as above: use one unit")
+    return unit
+
+
 def _read(file: TableFile, table: LoadKeys, notes: Notes) -> tuple[TableData, Quantity]:
     """Return the columns in MPa, N or plain strain. One without a unit has that of the range."""
     found, size = _load_headers(file)
     named = {name: header.index + 1 for name, header in found.items()}
     named["count"] = applied_column(file, list(found.values()), notes).index + 1
-    bare = file.read([Column(size)], named, strict=False, limit=MOST_BLOCKS)[size]
+    if not unit_of(found[size]) and file.find([_UNIT]):
+        found[size] = replace(found[size], unit=_unit_in_column(file))
+    bare = file.read([Column(size)], named, strict=False, limit=MOST_BLOCKS, unused=None)[size]
     header = (
         found[size] if unit_of(found[size]) else file.titled(found[size], *load_units(found[size]))
     )
@@ -185,9 +205,8 @@ def _read(file: TableFile, table: LoadKeys, notes: Notes) -> tuple[TableData, Qu
     has_classes = size == "range" and header.kind == "text"
     if has_classes:
         loads[0] = replace(loads[0], kind="text")
-    data = file.read(
-        [*loads, *(c for c in (_SHEAR, _RATIO) if c.name in found), COUNT], named, units
-    )
+    plain = [column for column in (_SHEAR, _RATIO) if column.name in found]
+    data = file.read([*loads, *plain, COUNT], named, units, unused=None)
     if has_classes:
         data = _classes_in_cells(data, measure.factor * header.multiplier)
         notes.assume(f"{file.path.name}: '{header.text:.40}' was read {measure.clause}.")
@@ -229,8 +248,10 @@ def _query_classes(data: TableData, names: tuple[str, str], notes: Notes) -> Non
     )
 
 
-def _query_upper_limit(file: TableFile, size: Header, unused: list[Header], notes: Notes) -> None:
-    """Query a column after the ranges that may hold the upper limits of their classes."""
+def _query_upper_limit(
+    file: TableFile, size: Header, unused: list[Header], notes: Notes
+) -> list[Header]:
+    """Query and return a column after the ranges that may hold their classes' upper limits."""
     upper = replace(_LIMITS[1], synonyms=(*_LIMITS[1].synonyms, "to", "bis"))
     for header in unused:
         is_next = header.index == size.index + 1 and header.kind == "number"
@@ -242,6 +263,8 @@ def _query_upper_limit(file: TableFile, size: Header, unused: list[Header], note
                 "class-limits",
                 Rank.UNCHECKED,
             )
+            return [header]
+    return []
 
 
 def _ranges(data: TableData, counts: FloatArray, notes: Notes) -> FloatArray:
@@ -309,8 +332,9 @@ def read_blocks(
     notes.add(*data.assumptions)
     used = {header.index for header in data.headers.values()}
     spare = [header for header in file.headers if header.index not in used]
-    if "range" in data:
-        _query_upper_limit(file, data.headers["range"], spare, notes)
+    size = data.headers.get("range")
+    queried = _query_upper_limit(file, size, spare, notes) if size else []
+    notes.add(*file.left_out([*data.headers.values(), *queried], _UNUSED))
     if unused := [f"'{header.text:.40}'" for header in spare if header.label]:
         notes.assume(f"{path.name}: columns not used: {', '.join(unused[:20])}.")
     if _SHEAR.name not in data and (lost := [t for t in unused if re.search("(?i)shear|τ|tau", t)]):

@@ -112,7 +112,7 @@ def _read_measured(
     headings = {key.name: heading for key, heading in named.items()}
     headings |= {f"where.{name}": name for name in table.where}
     file = open_table(table.file, [*columns, *filters], TableFormat(table.sheet))
-    data = file.read([*columns, *filters], headings, strict=False, limit=_MOST_ROWS)
+    data = file.read([*columns, *filters], headings, strict=False, limit=_MOST_ROWS, unused=None)
     chosen = _chosen(data, table.where, notes)
     for index, problem in sorted(data.problems.items()):
         if chosen[index]:

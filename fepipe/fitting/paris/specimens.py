@@ -56,7 +56,7 @@ class CrackLengthRecord:
 def by_specimen(names: list[str] | None, count: int) -> dict[str, IntArray]:
     """The rows of each specimen. An empty name goes with the one above, as in a merged cell."""
     rows: dict[str, list[int]] = {}
-    name = "1"
+    name, names = "1", names and vocabulary.one_spelling(names)
     for index in range(count):
         name = (names and names[index].strip()) or name
         rows.setdefault(name, []).append(index)

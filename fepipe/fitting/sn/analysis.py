@@ -24,8 +24,9 @@ from fepipe.fitting.sn.curves import (
     strength_2e6,
 )
 from fepipe.fitting.sn.reading import EXPECTED, SnTestData, read_tests
-from fepipe.fitting.sn.result import LinearityTest, SnFitResult, SnTest
+from fepipe.fitting.sn.result import LinearityTest, SeriesFit, SnFitResult, SnTest
 from fepipe.fitting.sn.schema import Options
+from fepipe.fitting.sn.series import warn_of_pooling
 from fepipe.io.in_memory import TableSource
 from fepipe.io.table_format import TableFormat
 from fepipe.io.tables import TableFile
@@ -152,6 +153,7 @@ def _fit_result(
                 series.levels, series.cycles, series.runouts, strict=True
             )
         ],
+        series=[_series_fit(name, part, options) for name, part in tests.parts.items()],
         steps=[],
     )
 
@@ -159,6 +161,8 @@ def _fit_result(
 def _note_fit(fit: SnFitResult, notes: Notes) -> None:
     """Note the assumptions of the fit, and warn where the tests support it poorly."""
     notes.assume("Life is log-normal with equal scatter at all levels; run-outs are censored data.")
+    if fit.series:
+        warn_of_pooling([each.name for each in fit.series], notes)
     if fit.scatter_corrected is None:
         notes.warn(
             "The failures lie exactly on the line: there is no scatter to give limits.",
@@ -194,6 +198,39 @@ def _note_fit(fit: SnFitResult, notes: Notes) -> None:
         notes.assume("Strengths at 2e6 cycles are extrapolated beyond the tested lives.")
 
 
+def _falling_line(tests: SnTestData, options: Options) -> SnLine:
+    line = fit_line(tests.series, options.slope)
+    if line.slope < _LEAST_SLOPE:
+        hint = "set series to fit one of its series" if tests.parts else "check the columns"
+        raise InputError(
+            f"the life does not fall as the stress rises (the slope would be {line.slope:.3g}):"
+            f" {hint}, or fix the slope"
+        )
+    return line
+
+
+def _series_fit(name: str, tests: SnTestData, options: Options) -> SeriesFit:
+    series = tests.series
+    counted = SeriesFit(
+        name=name,
+        failures=len(series.failures),
+        runouts=int(series.runouts.sum()),
+        ratio=tests.ratio,
+    )
+    try:
+        line = _falling_line(tests, options)
+    except InputError as error:
+        return counted.model_copy(update={"problem": str(error)})
+    fitted = {
+        "slope": line.slope,
+        "log10_constant": line.log10_constant,
+        "scatter_corrected": line.uncertainty.corrected_scatter if line.uncertainty else None,
+        "strength_2e6": strength_2e6(line.log10_constant, line.slope),
+        "characteristic": characteristic(line, series),
+    }
+    return SeriesFit(**dict(counted) | fitted)
+
+
 @with_keys(Options)
 def fit_sn(
     file: TableSource,
@@ -215,12 +252,7 @@ def fit_sn(
     table = open_source(file, EXPECTED, TableFormat(sheet, encoding, decimal))
     tests = read_tests(table, options, notes)
     with located(table.path):
-        line = fit_line(tests.series, options.slope)
-        if line.slope < _LEAST_SLOPE:
-            raise InputError(
-                f"the life does not fall as the stress rises (the slope would be {line.slope:.3g}):"
-                " check the columns, or fix the slope"
-            )
+        line = _falling_line(tests, options)
         if line.uncertainty is None and set(probabilities or ()) - {0.5}:
             raise InputError("the failures lie exactly on the line: no scatter gives a probability")
         fit = _fit_result(table, tests, line, options, notes)

@@ -31,6 +31,24 @@ def _strengths(fit: SnFitResult, curves: Sequence[ProbabilityCurve]) -> PageTabl
     )
 
 
+def _each_series(fit: SnFitResult) -> PageTable:
+    median, lowered = (heading(f"{name} at 2e6", fit.unit) for name in ("Median", "Characteristic"))
+    return table(
+        "Fits by series",
+        ["Series", "Failures", "Run-outs", "Slope m", median, lowered],
+        (
+            [
+                joined(": ", each.name, each.problem or ""),
+                *(each.failures, each.runouts, each.slope, each.strength_2e6),
+                each.characteristic.strength_2e6 if each.characteristic else None,
+            ]
+            for each in fit.series
+        ),
+        terminal_rows=len(fit.series),
+        sides={median: "down", lowered: "down"},
+    )
+
+
 def _line_plots(fit: SnFitResult) -> Iterator[Plot]:
     from fepipe.fitting.sn import figures
 
@@ -102,6 +120,8 @@ def sn_fit_page(fit: SnFitResult) -> Page:
                 text="ln N = β0 + β1·ln(S − γ) + σ·ε, where ln γ is normal with μγ and σγ.",
             )
         )
+    if fit.series:
+        chapters.insert(0, Chapter("Each series", tables=[_each_series(fit)]))
     head = [heading(sentence(fit.quantity), fit.unit), "Cycles", "End"]
     rows = ([t.level, t.cycles, "run-out" if t.runout else "failure"] for t in fit.tests)
     chapters.append(Chapter("Tests", tables=[table("", head, rows)]))

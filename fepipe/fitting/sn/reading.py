@@ -1,17 +1,24 @@
 """A file of fatigue tests as a series of stress ranges and lives."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fepipe.arrays import BoolArray, FloatArray
 from fepipe.core.results import Notes
-from fepipe.core.runouts import marked_runouts, marks_in_lives, query_marks, stopped_tests
+from fepipe.core.runouts import (
+    marked_runouts,
+    marks_in_lives,
+    query_marks,
+    stopped_tests,
+    without_invalid,
+)
 from fepipe.errors import InputError, located
 from fepipe.fatigue.fitting.line import Series
 from fepipe.fitting.sn.schema import Options, StressIs
-from fepipe.io.tables import Column, Header, TableData, TableFile, vocabulary
+from fepipe.fitting.sn.series import in_series, series_columns, series_names
+from fepipe.io.tables import Column, Header, TableData, TableFile, Unused, vocabulary
 from fepipe.io.tables.headers import name_key
 from fepipe.io.tables.titles import load_units, stated_ratio
 from fepipe.loads.quantity import UNITS, Quantity, measure_in
@@ -43,6 +50,13 @@ _UNDERSTOOD = r"^(?:stress )?(?:range|amplitude|amp|max|maximum|peak|[Δδ]?(?:S
 
 _ENDLESS = re.compile(r"(?i)[-+−±]?(?:∞|inf(?:inity)?)")
 
+_LOWEST = re.compile(r"min(?!al|ut)|valley|unterspannung")
+_OF_A_CYCLE = re.compile(r"max|min(?!al)|mean|amplitud|range|^[sσ][am]$")
+_UNUSED = Unused(
+    "If it tells series apart, set series_column",
+    Rank.DOUBTFUL,
+    harmless=vocabulary.ENDS_OF_TESTS,
+)
 _MOST_TESTS = 100_000
 _SAME_RATIO = 0.02
 
@@ -55,6 +69,8 @@ class _SnColumns:
     life: Header
     ratio: Header | None
     specimens: Header | None
+    minimum: Header | None = None
+    """Where the level is a maximum, and no ratio is given."""
 
 
 def _stated_as(header: Header) -> StressIs | None:
@@ -97,7 +113,7 @@ def _without_headings(file: TableFile, notes: Notes) -> tuple[Header, Header]:
     """The columns of stress and life in a file without headings. The lives are the greater."""
     numeric = [header for header in file.headers if header.kind == "number"]
     named = {str(header.index): header.index + 1 for header in numeric}
-    data = file.read([Column(name) for name in named], named, strict=False)
+    data = file.read([Column(name) for name in named], named, strict=False, unused=None)
     values = {
         h: data[str(h.index)] for h in numeric if not np.isin(data[str(h.index)], (0, 1)).all()
     }
@@ -129,7 +145,22 @@ def _find_columns(file: TableFile, options: Options, notes: Notes) -> _SnColumns
         raise InputError(f"{file.path}: '{life.text}' cannot be both the stress and the cycles")
     if not _bracketed_unit(level):
         level = file.titled(level, *load_units(level))
-    return _SnColumns(level, life, found.get("ratio"), found.get("count"))
+    lowest = [
+        header
+        for header in file.headers
+        if header.kind == "number" and header.index not in (*taken, level.index)
+        if _LOWEST.search(key := name_key(header.label))
+        and (
+            key in ("min", "minimum")
+            or any(
+                words.search(key.replace("min", "max")) and words.search(name_key(level.label))
+                for words in (_STRESS, _OTHER_LOAD)
+            )
+        )
+    ]
+    is_maximum = (options.stress_is or _stated_as(level)) == "maximum" and "ratio" not in found
+    minimum = lowest[0] if is_maximum and len(lowest) == 1 else None
+    return _SnColumns(level, life, found.get("ratio"), found.get("count"), minimum)
 
 
 @dataclass(frozen=True)
@@ -143,6 +174,8 @@ class SnTestData:
     ratio: float | None
     cycles_in_unit: float
     """1000 for a file in thousands of cycles."""
+    parts: "dict[str, SnTestData]" = field(default_factory=dict)
+    """The tests of each series, where the file names several."""
 
 
 def _quantity(header: Header, options: Options, notes: Notes) -> tuple[Quantity, str]:
@@ -163,12 +196,14 @@ def _bracketed_unit(header: Header) -> str:
 
 
 def _runouts(
-    file: TableFile, data: TableData, found: _SnColumns, options: Options, notes: Notes
-) -> BoolArray:
-    """Whether each test is a run-out, by its marks, by `runout_cycles` or by its round life."""
+    file: TableFile, data: TableData, others: list[Header], options: Options, notes: Notes
+) -> tuple[BoolArray, list[Header]]:
+    """Whether each test is a run-out, and the columns that say so or may.
+
+    It is one by its marks, by `runout_cycles` or by its round life.
+    """
     runouts = marks_in_lives(file, data, "cycles")
     cycles = data["cycles"]
-    others = [header for header in file.headers if str(header.index) in data.texts]
     named = None if options.runout_column is None else file.header(options.runout_column)
     if named is not None and named not in others:
         raise InputError(f"{file.path}: runout_column '{named.text}' is in use as another column")
@@ -181,31 +216,31 @@ def _runouts(
         notes.assume(f"Tests that reached {options.runout_cycles:g} cycles are run-outs.")
     elif options.runout_cycles is None and not (marked or runouts.any()):
         runouts = stopped_tests(cycles, notes)
-    query_marks(data, others, cycles, runouts, notes)
-    if unused := [f"'{h.text:.40}'" for h in others if h != column and h.label]:
-        notes.assume(f"All rows are one series; columns not used: {', '.join(unused[:20])}.")
+    queried = query_marks(data, others, cycles, runouts, notes)
     if 0 < runouts.sum() < len(data) and np.median(cycles[runouts]) < np.median(cycles[~runouts]):
         notes.warn(
             "The run-outs are shorter than the failures: are the marks the right way round?",
             "runouts-shorter-than-failures",
             Rank.DOUBTFUL,
         )
-    return runouts
+    return runouts, [*queried, *filter(None, [column])]
 
 
-def _at_ratio(data: TableData, options: Options, notes: Notes) -> tuple[BoolArray, float | None]:
-    """The rows to fit, and the ratio that they share."""
-    every = np.ones(len(data), bool)
+def _at_ratio(
+    data: TableData, every: BoolArray, options: Options, notes: Notes
+) -> tuple[BoolArray, float | None]:
+    """The rows to fit among `every`, and the ratio that they share."""
     if "ratio" not in data:
         return every, options.ratio
     ratios = data["ratio"]
     if options.ratio is not None:
-        chosen = np.abs(ratios - options.ratio) <= _SAME_RATIO
+        chosen = every & (np.abs(ratios - options.ratio) <= _SAME_RATIO)
         if not chosen.any():
             raise InputError(f"{data.path}: no test is at the ratio {options.ratio:g}")
-        if not chosen.all():
-            notes.assume(f"{(~chosen).sum()} tests at other ratios are left out.")
+        if others := (every & ~chosen).sum():
+            notes.assume(f"{others} tests at other ratios are left out.")
         return chosen, options.ratio
+    ratios = ratios[every]
     if np.ptp(ratios) <= 2 * _SAME_RATIO and ratios.max() < 1:
         return every, float(np.median(ratios))
     notes.warn(
@@ -243,6 +278,9 @@ def _levels(
             Rank.DOUBTFUL,
         )
         return levels, quantity
+    if "minimum" in data:
+        notes.assume("The range of each test is its maximum less its minimum.")
+        return levels - data["minimum"], f"{quantity} range"
     ratios = data.numbers.get("ratio", options.ratio)
     if quantity != "stress" or (kind == "maximum" and ratios is None):
         return levels, f"maximum {quantity}" if kind == "maximum" else f"{quantity} {kind}"
@@ -259,15 +297,24 @@ def _read(file: TableFile, found: _SnColumns, quantity: Quantity, unit: str) -> 
     """The numeric columns, and every other column as text in which to look for run-out marks."""
     numbers = {"level": found.level, "cycles": found.life}
     numbers |= {name: h for name, h in (("ratio", found.ratio), ("count", found.specimens)) if h}
+    numbers |= {"minimum": found.minimum} if found.minimum else {}
     taken = {header.index for header in numbers.values()}
     texts = {str(h.index): h for h in file.headers if h.index not in taken}
     texts |= {"life": found.life} | ({"R": found.ratio} if found.ratio else {})
     level = Column("level", unit=UNITS[quantity], understands=_UNDERSTOOD)
     # The life is last, so that a mark on it hides no fault of another cell.
-    columns = [level, *(c for c in (_RATIO, _SPECIMENS, _LIFE) if c.name in numbers)]
+    lowest = replace(level, name="minimum", understands=_LOWEST.pattern)
+    columns = [level, *(c for c in (lowest, _RATIO, _SPECIMENS, _LIFE) if c.name in numbers)]
     columns += [Column(name, kind="text") for name in texts]
     named = {name: header.index + 1 for name, header in (numbers | texts).items()}
-    return file.read(columns, named, {"level": unit}, strict=False, limit=_MOST_TESTS)
+    units = {"level": unit, "minimum": None if found.minimum and found.minimum.unit else unit}
+    data = file.read(columns, named, units, strict=False, limit=_MOST_TESTS)
+    if not found.minimum:
+        return data
+    with np.errstate(divide="ignore", invalid="ignore"):  # R = ∞ from zero into compression
+        ratios = np.where(data["level"] == 0, np.inf, data["minimum"] / data["level"])
+    headers = {**data.headers, "ratio": found.minimum}
+    return replace(data, headers=headers, numbers={**data.numbers, "ratio": ratios})
 
 
 def _with_endless_ratios(data: TableData) -> TableData:
@@ -280,6 +327,25 @@ def _with_endless_ratios(data: TableData) -> TableData:
     return replace(data, problems=problems)
 
 
+def _note_unread(data: TableData, unread: list[Header], notes: Notes) -> None:
+    """List the columns that were not used, and warn of those that may tell the tests apart."""
+    if headings := [f"'{header.text:.40}'" for header in unread if header.label]:
+        notes.assume(f"{data.path.name}: columns not used: {', '.join(headings[:20])}.")
+    if "ratio" in data:  # the other measures of a cycle then follow from its level
+        unread = [header for header in unread if not _OF_A_CYCLE.search(name_key(header.label))]
+    unread = [h for h in unread if not _is_level_again(data, h)]
+    notes.add(*_UNUSED.warnings(data.path.name, {h: data.texts[str(h.index)] for h in unread}))
+
+
+def _is_level_again(data: TableData, header: Header) -> bool:
+    """Whether a column is in proportion to the levels, as an amplitude or a force may be."""
+    try:
+        values = np.array([cell.replace(",", ".") for cell in data.texts[str(header.index)]], float)
+    except ValueError:
+        return False
+    return bool(np.allclose(values * data["level"][0], values[0] * data["level"], rtol=0.02))
+
+
 def read_tests(file: TableFile, options: Options, notes: Notes) -> SnTestData:
     """The checked series of a file, with one entry for each specimen."""
     found = _find_columns(file, options, notes)
@@ -289,12 +355,18 @@ def read_tests(file: TableFile, options: Options, notes: Notes) -> SnTestData:
     if options.ratio is not None:
         data = _with_endless_ratios(data)
     notes.add(*data.assumptions)
-    runouts = _runouts(file, data, found, options, notes)
+    others = [header for header in file.headers if str(header.index) in data.texts]
+    data, others = without_invalid(data, others, notes)
+    of_series = series_columns(file, data, others, options)
+    names, others = series_names(data, of_series), [h for h in others if h not in of_series]
+    runouts, of_runouts = _runouts(file, data, others, options, notes)
     levels, name = _levels(data, found.level, quantity, options, notes)
     cycles = data["cycles"]
     if data.headers["cycles"].reversals:
         notes.assume("Reversals were halved to give cycles.")
-    chosen, ratio = _at_ratio(data, options, notes)
+    chosen, ratio = _at_ratio(data, in_series(data, names, options.series, notes), options, notes)
+    unread = [header for header in others if header not in of_runouts]
+    _note_unread(data.only(np.flatnonzero(chosen).tolist()), unread, notes)
     for values, what, least in ((levels, name, 1e-12), (cycles, "cycles", 1e-3)):
         wrong = chosen & ((values < least) | (values > 1e15))
         data.refuse(wrong, f"the {what} must be above 0, and under 1e15")
@@ -310,7 +382,17 @@ def read_tests(file: TableFile, options: Options, notes: Notes) -> SnTestData:
         wrong = (counts < 0) | (counts % 1 != 0) | (counts.cumsum() > _MOST_TESTS)
         data.refuse(wrong, f"'{found.specimens.text}' must count specimens, {_MOST_TESTS} at most")
         notes.assume(f"'{found.specimens.text}' is the number of specimens that a row stands for.")
-    rows = np.repeat(np.arange(len(data)), counts.astype(int) * chosen)
-    series = Series(levels[rows], cycles[rows], runouts[rows])
     shown_unit = "" if quantity == "strain" else UNITS[quantity]
-    return SnTestData(series, name, shown_unit, ratio, found.life.multiplier)
+
+    def tests(among: BoolArray, ratio: float | None) -> SnTestData:
+        rows = np.repeat(np.arange(len(data)), counts.astype(int) * among)
+        series = Series(levels[rows], cycles[rows], runouts[rows])
+        return SnTestData(series, name, shown_unit, ratio, found.life.multiplier)
+
+    members = {each: chosen & (np.array(names) == each) for each in dict.fromkeys(names)}
+    parts = {
+        each: tests(*_at_ratio(data, among, options, Notes()))
+        for each, among in members.items()
+        if among.any() and (among != chosen).any()
+    }
+    return replace(tests(chosen, ratio), parts=parts)

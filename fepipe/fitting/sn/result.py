@@ -72,6 +72,22 @@ class FatigueLimit(Record):
     curves: list[ProbabilityCurve]
 
 
+class SeriesFit(Record):
+    """The straight line of one of several series in a table."""
+
+    name: str
+    failures: int
+    runouts: int
+    ratio: float | None = None
+    slope: float | None = None
+    log10_constant: float | None = None
+    scatter_corrected: float | None = None
+    strength_2e6: float | None = None
+    characteristic: Characteristic | None = None
+    problem: str | None = None
+    """Why it has no line."""
+
+
 class SnFitResult(Result):
     """The line log10 N = log10_constant − slope·log10 S, by maximum likelihood."""
 
@@ -104,5 +120,7 @@ class SnFitResult(Result):
     linearity: LinearityTest | None
     fatigue_limit: FatigueLimit | None = None
     """With the model "fatigue-limit". The fields above stay those of the straight line."""
+    series: list[SeriesFit] = []
+    """Where the table names several. The other fields are then those of all its tests together."""
     tests: list[SnTest]
     steps: list[Step]

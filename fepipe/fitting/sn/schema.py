@@ -46,3 +46,11 @@ class Options(Table):
     runout_column: str | int | None = None
     """Its heading or number, if it is not recognised.
     --runout-column NAME"""
+    series: str | None = None
+    """The one series to fit, of a table that names several.
+
+    --series NAME"""
+    series_column: str | int | None = None
+    """Its heading or number, if it is not recognised.
+
+    --series-column NAME"""

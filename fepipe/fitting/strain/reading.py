@@ -13,17 +13,19 @@ import numpy as np
 
 from fepipe.arrays import BoolArray, FloatArray
 from fepipe.core.results import Notes
-from fepipe.core.runouts import marks_in_lives
+from fepipe.core.runouts import marks_in_lives, without_invalid
 from fepipe.errors import InputError, located, suggestion
 from fepipe.fitting.strain.schema import FileKind, StrainFitOptions
 from fepipe.io.in_memory import MemoryTable
-from fepipe.io.tables import Column, Header, TableData, TableFile, vocabulary
+from fepipe.io.tables import Column, Header, TableData, TableFile, Unused, vocabulary
 from fepipe.io.tables.account import reading_line
 from fepipe.io.tables.cells import Notation
 from fepipe.io.tables.memory import open_source
 from fepipe.io.tables.values import MatchedColumn
+from fepipe.io.tables.vocabulary import ENDS_OF_TESTS
 from fepipe.io.text import open_bytes, read_text
 from fepipe.io.units import parse_quantity, unit_factor
+from fepipe.notes import Rank
 
 _UNITS = {"stress": "MPa", "force": "N", "strain": "strain"}
 _WORDS = {
@@ -60,6 +62,11 @@ _PLAIN_COUNT = Column("cycles", vocabulary.CYCLES)
 _MARKS = ("runout", "failed", "status")
 _DEEPEST = 5
 
+_UNUSED = Unused(
+    "Name it in columns if it is a measurement, and give each series a file of its own",
+    Rank.DOUBTFUL,
+    harmless=ENDS_OF_TESTS,
+)
 _MOST_ROWS = {"tests": 10_000, "loops": 10_000_000, "peaks": 10_000_000}
 
 _STATED_MODULUS = re.compile(
@@ -293,7 +300,7 @@ def _kind_of(table: TableFile, options: StrainFitOptions) -> FileKind:
         return "peaks"
     if strain is None:
         return "tests"
-    values = np.abs(table.read([_EVERY_COLUMN[strain]], options.columns)[strain])
+    values = np.abs(table.read([_EVERY_COLUMN[strain]], options.columns, unused=None)[strain])
     low, high = np.percentile(np.nan_to_num(values), [10, 90])
     return "peaks" if high < 1.2 * low and len(values) > 20 else "tests"
 
@@ -347,6 +354,8 @@ def _read_table_tests(
         limit=_MOST_ROWS["tests"],
     )
     notes.add(*data.assumptions)
+    data, others = without_invalid(data, others, notes)
+    notes.add(*_UNUSED.warnings(table.path.name, {h: data.texts[str(h.index)] for h in others}))
     marked = np.zeros(len(data), bool)
     if life:
         marked = marks_in_lives(table, data, life, 2 if life == "reversals" else 1)
@@ -377,7 +386,10 @@ def read_test_file(
         data, remarks, marked = _read_table_tests(table, options, notes)
         return StrainTestFile(kind, data, modulus, options.area, remarks, marked)
     columns = _wanted(table, kind, options)
-    data = table.read(columns, options.columns, _units(options), limit=_MOST_ROWS[kind])
+    # A test machine logs many channels beside these, and none changes them.
+    data = table.read(
+        columns, options.columns, _units(options), limit=_MOST_ROWS[kind], unused=None
+    )
     notes.add(*data.assumptions)
     return StrainTestFile(kind, data, modulus, options.area)
 

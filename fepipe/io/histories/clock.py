@@ -80,6 +80,10 @@ class Clock:
             steps[skipped] = np.mean(steps[~skipped & (steps > 0)].tolist() or self._interval)
 
     @property
+    def is_even(self) -> bool:
+        return self._interval not in (None, np.inf)
+
+    @property
     def is_coarse(self) -> bool:
         return self._repeats > _COARSE * self._steps
 

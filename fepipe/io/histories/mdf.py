@@ -3,8 +3,10 @@
 The channels of a group are stored as records, and share a master channel, which is mostly the time.
 """
 
+import html
 import io
 import logging
+import re
 import threading
 import traceback
 from collections.abc import Iterator, Sequence
@@ -27,7 +29,7 @@ _PLAIN, _MASTER, _VIRTUAL_MASTER, _VIRTUAL = 0, 2, 3, 6
 """Types of channel. A virtual one is worked out from the number of its record."""
 _LAST_REAL_TYPE = 5
 _TIME_SYNC = 1
-_HAS_VALIDITY = 0b11
+_ALL_INVALID, _HAS_VALIDITY = 0b01, 0b11
 _REMOTE_MASTER = 1 << 3
 _PIECE = 2**24
 """The bytes of records that are read at a time."""
@@ -79,6 +81,8 @@ def _header(file: Any, index: int, place: _Place) -> Header:
     group = file.groups[place.group]
     channel = group.channels[place.channel]
     unit = channel.unit or (channel.conversion.unit if channel.conversion else "")
+    if in_xml := re.search(r"<TX\b[^>]*>(.*?)</TX>", unit, re.DOTALL):  # kept in an MD block
+        unit = html.unescape(in_xml[1]).strip()
     if place.is_master and channel.sync_type == _TIME_SYNC:
         unit = unit if unit in ("ms", "us", "µs", "ns") else "s"
     is_real = (
@@ -106,6 +110,8 @@ def _values(file: Any, place: _Place, header: Header, start: int, count: int) ->
     """Some converted samples of a channel, with NaN for those that are marked as invalid."""
     span = {"record_offset": start, "record_count": count}
     invalid = None
+    if file.groups[place.group].channels[place.channel].flags & _ALL_INVALID:
+        raise InputError(f"the file marks every sample of '{header.text:.60}' as invalid")
     if place.is_master:
         samples = file.get_master(place.group, **span)
     else:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
 
@@ -41,6 +41,7 @@ _BINARY_FORMATS: dict[
     is_tdms: tdms_recording,
     is_mdf: mdf_recording,
 }
+_SAME_INTERVAL = 0.02
 _SETTLED = 3.0
 """Seconds after which a further change to a file is sure to show in its time stamp."""
 
@@ -89,6 +90,8 @@ class _FirstPass:
         self.clock = Clock(None)
         if chosen.clock is not None and chosen.clock.kind == "time":
             self.clock = Clock(3600 if recording.minutes_first.get(chosen.clock.index) else 86400)
+        self.own_clock: Clock | None = None
+        """From the first gap on, it follows only the rows that have a sample."""
         self.length = self.gaps = self.last_row = 0
         self.first_gap = self.first_mark = self.first_blank = self.stray = ""
         self.assumptions: dict[str, None] = {}
@@ -125,13 +128,22 @@ class _FirstPass:
         self.first_blank = self.first_blank or (f"row {after[0] - 1}" if len(after) else "")
         self.last_row = int(rows[-1])
 
+    def _follow(self, stretch: Stretch, missing: BoolArray | None) -> None:
+        """Take in the times. Rows without a sample may be those of a channel at another rate."""
+        times, places = stretch.columns[-1], self._places(stretch)
+        if self.gaps:
+            self.own_clock = self.own_clock or replace(self.clock)
+            own = times if missing is None else np.where(missing, np.nan, times)
+            self.own_clock.follow(own, *places)
+        self.clock.follow(times, *places)
+
     def checked_channels(self, stretch: Stretch) -> list[FloatArray]:
         """The channels of the stretch without their missing samples, which are counted."""
         columns = stretch.columns[: len(self.chosen.channels)]
         if (missing := missing_in_any(columns)) is not None:
             self._gap(stretch, missing)
         if self.chosen.clock is not None:
-            self.clock.follow(stretch.columns[-1], *self._places(stretch))
+            self._follow(stretch, missing)
         if stretch.rows is not None and len(self.recording.headers) == 1:
             self._blank_lines(stretch.rows)
         self.assumptions |= dict.fromkeys(stretch.assumptions)
@@ -152,12 +164,30 @@ class _FirstPass:
     def _steady_interval(self) -> float | None:
         """The interval that the format states, unless a column of times tells another story."""
         step = self.recording.intervals.get(self.chosen.channels[0].index)
-        is_borne_out = step and (not self.chosen.clock or self.clock.agrees_with(step))
+        clock = self.chosen.clock
+        if clock and clock.index in self.recording.intervals and self._disagreement():
+            return step  # a time that is itself sampled at an interval was measured, as a lap is
+        is_borne_out = step and (not clock or self.clock.agrees_with(step))
         return step if is_borne_out and self.chosen.seconds == 1 else None
+
+    def _disagreement(self) -> str:
+        """A clause on a stated interval that the column of times contradicts, or ""."""
+        step, clock = self.recording.intervals.get(self.chosen.channels[0].index), self.chosen.clock
+        found = (self.clock.duration(1) or 0.0) * self.chosen.seconds
+        # LabVIEW writes an interval of 1 where it has none.
+        if not (step and clock and found) or step == 1 or abs(found / step - 1) < _SAME_INTERVAL:
+            return ""
+        if self.chosen.seconds == 1 and self.clock.agrees_with(step):
+            return ""
+        return f"it states an interval of {step:.6g} s, and {describe(clock)} gives {found:.6g} s"
 
     def warnings(self) -> Iterator[Note]:
         if not self._steady_interval():
             yield from self.clock.warnings()
+        if said := self._disagreement():
+            used = "first" if self._steady_interval() else "second"
+            text = f"{said}; the {used} is used, and in a case load.duration overrides both"
+            yield warning(text, "intervals-differ", Rank.DOUBTFUL)
         if self.gaps:
             samples = "sample" if self.gaps == 1 else "samples"
             text = (
@@ -179,7 +209,8 @@ class _FirstPass:
         clock, seconds = self.chosen.clock, self.chosen.seconds
         if (step := self._steady_interval()) or clock is None:
             return (count * step, f"one every {step:.6g} s") if step else (None, "")
-        duration = self.clock.duration(count)
+        own = self.own_clock
+        duration = (own if own and own.is_even else self.clock).duration(count)
         said = f"{describe(clock)} as the time"
         if clock.kind != "time":
             said += " in s" if seconds == 1 else f", multiplied by {seconds:g} to give s"

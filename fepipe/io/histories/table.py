@@ -54,7 +54,7 @@ def _chunks(
     columns = [*map(column_of, wanted), *(Column(str(h.index), kind="text") for h in texts)]
     named = {str(h.index): h.index + 1 for h in (*wanted, *texts)}
     units = {str(h.index): "s" for h in wanted if h.kind == "time"}
-    return table.chunks(columns, named, units, strict=strict)
+    return table.chunks(columns, named, units, strict=strict, unused=None)
 
 
 def _only_row(table: TableFile) -> list[float] | None:

@@ -17,7 +17,8 @@ from fepipe.io.results.titles import titled_kind, unit_notes, with_title_units
 from fepipe.io.tables import Column, Header, TableData, TableFile, open_table
 from fepipe.io.tables.account import READING
 from fepipe.io.tables.rows import SPACES
-from fepipe.io.text import text_blocks
+from fepipe.io.tables.workbook import is_workbook
+from fepipe.io.text import open_bytes, text_blocks
 from fepipe.io.units import unit_factor
 from fepipe.stress.field import as_text
 
@@ -167,10 +168,14 @@ def _repeats(points: FloatArray, keys: IntArray, by_element: bool) -> list[str]:
 
 
 def _check_last_row(data: TableData, headers: Sequence[Header]) -> None:
-    """Refuse a table whose last row alone lacks its last value, as the file was cut short."""
+    """Refuse a table that is cut short: its last row lacks its last value and its line end."""
     if len(headers) > 1:
         first, last = (np.isnan(data[str(header.index)]) for header in (headers[0], headers[-1]))
         if last[-1] and not first[-1] and not (last & ~first)[:-1].any():
+            with open_bytes(data.path) as stream:
+                stream.seek(max(stream.seek(0, 2) - 2, 0))
+                if {*stream.read()} & {*b"\r\n"} or is_workbook(data.path):
+                    return
             raise truncated(f"it ends in the middle of row {data.rows[-1]}")
 
 
@@ -240,7 +245,7 @@ def _read(path: Path) -> ResultFile:
     columns += [Column(str(h.index), kind="text") for key, h in labels.items() if key != "element"]
     listing = table.layout.dialect.separator == SPACES and table.headers[0].kind == "number"
     named = {column.name: int(column.name) + 1 for column in columns}
-    data = table.read(columns, named, listing=listing, limit=MOST_NODES)
+    data = table.read(columns, named, listing=listing, limit=MOST_NODES, unused=None)
 
     _check_last_row(data, others)
 

@@ -22,6 +22,10 @@ To choose among the columns, or to read a file of any length in constant memory:
     for part in table.chunks(wanted, named={"stress_range": 2}):
         ...
 
+A column that varies and is not read gets a warning among `data.assumptions`, and no verdict passes
+beside it. `unused=Unused(...)` gives the reader's own advice, and the headings that it knows to be
+harmless. `unused=None` is for a reader that carries every column along.
+
 A bad cell is an error, unless `strict=False` puts NaN there and the cause in `data.problems`.
 
 To write, either way whole or not at all, and with text that a spreadsheet cannot run:
@@ -37,6 +41,7 @@ from fepipe.io.tables.columns import Column
 from fepipe.io.tables.headers import Header
 from fepipe.io.tables.opening import open_table, read_table
 from fepipe.io.tables.reader import TableFile
+from fepipe.io.tables.unused import Unused
 from fepipe.io.tables.values import TableData
 from fepipe.io.tables.writer import Cells, csv_bytes, table_writer
 
@@ -46,6 +51,7 @@ __all__ = [
     "Header",
     "TableData",
     "TableFile",
+    "Unused",
     "csv_bytes",
     "open_table",
     "read_table",

@@ -16,6 +16,7 @@ from fepipe.io.tables.headers import is_unit, parse_header
 from fepipe.io.tables.layout import TableLayout
 from fepipe.io.tables.rows import COMMENT, NO_SEPARATOR, SPACES, split_rows
 from fepipe.io.tables.values import MatchedColumn, TableData, column_values
+from fepipe.io.tables.vocabulary import INVALID, says_runout, words_of
 from fepipe.io.text import TextBlock
 
 _COMMENT_SIGNS = ("#", "//", "%", "!", "**")
@@ -28,6 +29,23 @@ _FOOT = 2000
 _MOST_SUSPECTS = 500
 _STARTS_WITH_NUMBER = re.compile(r'[\s"]*[-+]?\.?\d')
 _IRREGULAR = re.compile(rf'"|\n(?:{COMMENT.pattern}|[\s,;|]*(?:\n|[-=_*`]{{3}}))', re.M)
+_REMARK = re.compile(
+    r"^([-+\d.,;:eE \t]*[\d.])[ \t]+(?:#(?!\d|N/A|[A-Z/0]+[!?])|//|!)(.*)", re.MULTILINE
+)
+
+
+def without_remarks(text: str) -> str:
+    """The text without the remarks that follow rows of numbers, as in "51.1  # second lap".
+
+    One that marks a run-out or strikes out its row is kept, and so makes a bad cell.
+    """
+
+    def row(found: re.Match[str]) -> str:
+        is_mark = says_runout(found[2]) or INVALID.search(words_of(found[2]))
+        return found[0] if is_mark else found[1]
+
+    has_signs = any(sign[0] in text and sign in text for sign in ("#", "//", "!"))
+    return _REMARK.sub(row, text) if has_signs else text
 
 
 def _for_numpy(text: str, separator: str, sources: Sequence[MatchedColumn]) -> str | None:

@@ -27,6 +27,7 @@ from fepipe.io.tables.times import day_comes_first, minutes_come_first
 _JUDGED_CELLS = 3000
 _MOST_HEADING_ROWS = 3
 _UNIT_CELLS = 10
+_MOST_PARTIAL_ROWS = 10
 
 
 def _cell_at(row: TextRow, index: int) -> str:
@@ -144,6 +145,8 @@ class TableLayout:
     logger: Logger | None = None
     first_number: float = math.nan
     """The number in the first cell of the data, if it is whole, as a count is."""
+    starts_with_count: bool = False
+    """Whether that number stands alone in its row, above wider rows."""
 
 
 def _as_headings(row: TextRow, dialect: Dialect, width: int) -> TextRow:
@@ -315,6 +318,9 @@ def find_layout(
         if dialect.separator != SPACES or len(row.cells) == body.width
     )
     start = next(sound, min(len(rows), 60))
+    # Blank cells may leave many rows of data above the first that has all its numbers.
+    if start - (first_row := _first_without_headings(rows, start, body)) > _MOST_PARTIAL_ROWS:
+        start = first_row
     heading = _heading_row(rows, start, body, dialect, wanted)
     units: list[str] = []
     written: list[TextRow] = []
@@ -332,10 +338,11 @@ def find_layout(
         names = [*names, ""]
     judged = data[:: 1 + len(data) * len(names) // (4 * _JUDGED_CELLS)]
     columns = [[_cell_at(row, index) for row in judged] for index in range(len(names))]
+    filled = [list(filter(str.strip, cells)) for cells in columns]
     below_names = [*units, *[""] * len(names)]
     top = (written or data)[0].number
     headers = tuple(
-        parse_header(index, name, below_names[index], column_kind(columns[index][:100]))
+        parse_header(index, name, below_names[index], column_kind(filled[index][:100]))
         for index, name in enumerate(names)
     )
     first = data[0].cells[0].strip().removesuffix(",")
@@ -348,4 +355,5 @@ def find_layout(
         tuple(row.line for row in rows if row.number < top),
         rest[0].number,
         first_number=float(first) if re.fullmatch(r"[0-9]{1,12}(?:\.0*)?", first) else math.nan,
+        starts_with_count=first.isdecimal() and len(data[0].cells) == 1 < len(names),
     )

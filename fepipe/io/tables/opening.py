@@ -10,6 +10,7 @@ from pathlib import Path
 
 from fepipe.errors import InputError, located
 from fepipe.io.table_format import DETECTED, TableFormat
+from fepipe.io.tables.blocks import without_remarks
 from fepipe.io.tables.cells import kind_of
 from fepipe.io.tables.columns import (
     Column,
@@ -122,8 +123,10 @@ def _layout(
     lines = text.split("\n")
     foreword = next((n for n, line in enumerate(lines) if line and not COMMENT.match(line)), 0)
     start = "\n".join(lines[: foreword + _FIRST_ROWS])
-    dialect = dialect or _find_dialect(start, decimal)
-    rows = list(islice(split_rows(text[: 4 * len(start) + 1], 1, dialect), foreword + _FIRST_ROWS))
+    dialect = dialect or _find_dialect(without_remarks(start), decimal)
+    text = text[: 4 * len(start) + 1]
+    text = text if dialect.separator == "\t" else without_remarks(text)
+    rows = list(islice(split_rows(text, 1, dialect), foreword + _FIRST_ROWS))
     return find_layout(rows, dialect, wanted, decimal)
 
 

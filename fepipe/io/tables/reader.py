@@ -1,7 +1,7 @@
 """Reading a table, whole or a stretch at a time."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from fepipe.errors import InputError, located
 from fepipe.io.tables.account import closing_note, doubts, in_file, reading_line
-from fepipe.io.tables.blocks import ambiguous_rows, block_data, whole_rows
+from fepipe.io.tables.blocks import ambiguous_rows, block_data, whole_rows, without_remarks
 from fepipe.io.tables.closing import Closing, without_closing
 from fepipe.io.tables.columns import (
     Column,
@@ -22,6 +22,7 @@ from fepipe.io.tables.headers import Header
 from fepipe.io.tables.layout import TableLayout
 from fepipe.io.tables.loggers import joined_segments
 from fepipe.io.tables.titles import strange_words, with_label_unit, with_title_unit
+from fepipe.io.tables.unused import UNCHECKED, Unused
 from fepipe.io.tables.values import MatchedColumn, TableData, joined
 from fepipe.io.text import TextBlock, text_blocks
 from fepipe.notes import Note, Rank, warning
@@ -95,6 +96,7 @@ class TableFile:
         strict: bool = True,
         listing: bool = False,
         keep_cells: bool = False,
+        unused: Unused | None = UNCHECKED,
     ) -> Iterator[TableData]:
         """The table about a megabyte at a time.
 
@@ -102,6 +104,7 @@ class TableFile:
         that the user says it is in, over what the file says; None in either is ignored.
         Unless `strict`, a bad row is kept, with NaN and an entry in `problems`.
         In a solver's `listing`, lines that do not start with a number are passed over.
+        Other columns that could change the answer get the warning that `unused` describes.
         """
         found = self.find(columns, named, units)
         with located(self.path):
@@ -115,7 +118,10 @@ class TableFile:
         empty = TableData(self.path, found, np.empty(0, int), {}, {}, {})
         row_notes: dict[str, str] = {}
         said: dict[str, None] = {}
-        for block, closing, data in self._stretches(empty, sources, listing, keep_cells):
+        left_out = self.left_out(found.values(), unused, listing) if unused and columns else ()
+        # The mean of some beads is a bead too, but the mean of some tests is no test.
+        are_tests = any(source.column.counts_cycles for source in sources)
+        for block, closing, data in self._stretches(empty, sources, listing, keep_cells, are_tests):
             row_notes = ambiguous_rows(block, self.layout) | row_notes
             if listing:
                 row_notes.pop("summary", None)
@@ -134,7 +140,7 @@ class TableFile:
                     for kind, text in row_notes.items()
                 )
                 noted += (closing_note(name, closing, sources),) if closing else ()
-                yield replace(data, assumptions=(*said, *noted), row_notes=noted)
+                yield replace(data, assumptions=(*said, *noted, *left_out), row_notes=noted)
 
     def read(
         self,
@@ -145,16 +151,40 @@ class TableFile:
         strict: bool = True,
         listing: bool = False,
         limit: int = _MOST_ROWS,
+        unused: Unused | None = UNCHECKED,
     ) -> TableData:
         """The whole table, of at most `limit` rows. The arguments are those of `chunks`."""
         parts, count = [], 0
-        for part in self.chunks(columns, named, units, strict=strict, listing=listing):
+        for part in self.chunks(
+            columns, named, units, strict=strict, listing=listing, unused=unused
+        ):
             parts.append(part)
             if (count := count + len(part)) > limit:
                 raise InputError(f"{self.path}: is over the limit of {limit:,} rows")
         if not parts:
             raise InputError(f"{self.path}: holds no rows of numbers")
         return joined(parts)
+
+    def left_out(
+        self, used: Iterable[Header], unused: Unused, listing: bool = False
+    ) -> tuple[Note, ...]:
+        """The warning on the other columns. Only those whose headings leave a doubt are read."""
+        taken = {header.index for header in used}
+        others = [h for h in self.headers if h.index not in taken and unused.may_matter(h)]
+        sources = [
+            MatchedColumn(Column(str(h.index), kind="text"), h, self.layout.notations[h.index], 1)
+            for h in others
+        ]
+        cells: dict[Header, list[str]] = {}
+        empty = TableData(self.path, {}, np.empty(0, int), {}, {}, {})
+        for _, _, data in self._stretches(empty, sources, listing, False, True) if others else ():
+            for header in others if len(data) else ():
+                known = cells.get(header, [])
+                if len(set(known)) < 2:  # once a column varies, its later cells add nothing
+                    cells[header] = known[:1] + data.texts[str(header.index)]
+            if cells and all(len(set(known)) > 1 for known in cells.values()):
+                break
+        return tuple(unused.warnings(self.path.name, cells))
 
     def _blocks(
         self, listing: bool, drop_statistics: bool
@@ -166,16 +196,21 @@ class TableFile:
         blocks = whole_rows(blocks, self.layout.first_line)
         if self.layout.logger:
             return joined_segments(blocks, self.layout, self.layout.logger)
+        if self.headers[-1].kind != "text":
+            blocks = (replace(block, text=without_remarks(block.text)) for block in blocks)
         if listing:
             return ((block, None) for block in blocks)
         return without_closing(blocks, self.layout, drop_statistics)
 
     def _stretches(
-        self, empty: TableData, sources: Sequence[MatchedColumn], listing: bool, keep_cells: bool
+        self,
+        empty: TableData,
+        sources: Sequence[MatchedColumn],
+        listing: bool,
+        keep_cells: bool,
+        drop_statistics: bool,
     ) -> Iterator[tuple[TextBlock, Closing | None, TableData]]:
         """Each block of the text, with the data that it holds."""
-        # The mean of some beads is a bead too, but the mean of some tests is no test.
-        drop_statistics = any(source.column.counts_cycles for source in sources)
         with located(self.path):
             for block, closing in self._blocks(listing, drop_statistics):
                 data = block_data(empty, block, self.layout, sources, listing, keep_cells)

@@ -1,7 +1,7 @@
 """Turning rows of cells into arrays in our units."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -55,6 +55,16 @@ class TableData:
     def place(self, index: int) -> str:
         """The file and row of this index, such as "tests.csv, row 7", to start a message."""
         return f"{self.path}, row {self.rows[index]}"
+
+    def only(self, kept: Sequence[int]) -> "TableData":
+        """The table with the rows that have these indices."""
+        return replace(
+            self,
+            rows=self.rows[kept],
+            numbers={name: values[kept] for name, values in self.numbers.items()},
+            texts={name: [cells[n] for n in kept] for name, cells in self.texts.items()},
+            problems={new: self.problems[n] for new, n in enumerate(kept) if n in self.problems},
+        )
 
     def refuse(self, wrong: BoolArray, cause: str) -> None:
         """Raise an error that names the first wrong row, if there is one."""

@@ -5,6 +5,7 @@ have a meaning in its own kind of file, such as N25 for a strain-controlled test
 """
 
 import re
+from collections.abc import Sequence
 
 from fepipe.io.tables.headers import Header, name_key
 
@@ -61,10 +62,28 @@ INTENSITY_RANGE = (
 GROWTH_RATE = ("da/dN", "growth rate", "crack growth rate")
 
 TIME = (
-    *("time", "timestamp", "date", "datetime", "elapsed", "elapsed time", "time elapsed"),
+    *(
+        "time",
+        "timestamp",
+        "timestamps",
+        "date",
+        "datetime",
+        "elapsed",
+        "elapsed time",
+        "time elapsed",
+    ),
     *("running time", "test time", "total time", "relative time", "seconds", "sec"),
     *("zeit", "temps", "tiempo", "tempo", "tid", "czas", "время", "시간", "時間", "时间"),
 )
+REMARKS = re.compile(r"remar|[ck]omm?ent|^not[ae]s?$|^obs|merkung|befund|備考|备注")
+"""In the heading of a column of remarks."""
+ENDS_OF_TESTS = (
+    r"fail|crack|fract|rupt|bruch|riss|location|origin|run ?out|censor|status|result|^log|freq|time"
+    r"|duration|hours|cycles|reversals|^2?nf?$|machine|^lab"
+)
+"""In headings on how a test ran and ended, which change no fit. Run-outs have their own checks."""
+INVALID = re.compile(r"\b(?:invalid|not valid|^voide?d?$|discard|exclud|rejected|ungultig)")
+"""In the words of a cell that strikes out its row."""
 
 _BREAKS = (
     r"fail|fractur|fratur|frattur|br(?:oke|eak|uch|ochen|euk|ott|udd)|crack|riss|ruptur|romp|rotur"
@@ -120,6 +139,13 @@ RUNOUT_MARK = re.compile(
 def words_of(text: str) -> str:
     """The words of a text without case and accents, with one space between them."""
     return " ".join(filter(None, map(name_key, re.split(r"[\W_]+", text[:200]))))
+
+
+def one_spelling(names: Sequence[str]) -> list[str]:
+    """The names, each as it is first written, so that letter case and spaces split no group."""
+    first: dict[str, str] = {}
+    spelt = {n: first.setdefault(" ".join(n.casefold().split()), n) for n in dict.fromkeys(names)}
+    return [spelt[name] for name in names]
 
 
 def is_harmless(remark: str, label: str) -> bool:
