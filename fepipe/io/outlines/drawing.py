@@ -72,6 +72,10 @@ class _Shown:
     """Empty if it is that of its layer."""
     block_layers: tuple[str, ...] = ()
     """Those of the references round it. Freezing one hides the whole block."""
+    is_stretched: bool = False
+    """Whether a reference round it scales or mirrors it."""
+    fault: str = ""
+    """Why it would not be read as a CAD program shows it."""
 
 
 def _flat(vector: Any) -> Point:
@@ -81,6 +85,18 @@ def _flat(vector: Any) -> Point:
 def _refuse_skipped(entity: Any, reason: str) -> None:
     if entity.dxftype() in (*_CURVES, "LWPOLYLINE", "POLYLINE", "INSERT"):
         raise InputError(f"a {entity.dxftype()} in a block cannot be placed: explode the block")
+
+
+def _block_fault(insert: Any, owner: _Shown) -> str:
+    """A clause on a block reference that ezdxf does not place as it is shown, or ""."""
+    from ezdxf.xclip import XClip
+
+    name, clip = f"the block '{insert.dxf.name:.40}'", XClip(insert)
+    if clip.has_clipping_path and clip.is_clipping_enabled:
+        return f"{name} is clipped (XCLIP), which is not applied: explode it, and trim its lines"
+    if insert.mcount > 1 and owner.is_stretched:
+        return f"{name} is an array (MINSERT) inside a scaled or mirrored block: explode them"
+    return owner.fault
 
 
 def _shown(entities: Iterable[Any], owner: _Shown) -> Iterator[_Shown]:
@@ -100,9 +116,11 @@ def _shown(entities: Iterable[Any], owner: _Shown) -> Iterator[_Shown]:
         style = {"BYLAYER": "", "BYBLOCK": owner.line_type}.get(style, style)
         if kind == "INSERT" and (block := entity.block()) is not None and block.block.is_xref:
             kind = "XREF"
-        yield _Shown(entity, kind, layer, style, owner.block_layers)
+        yield _Shown(entity, kind, layer, style, owner.block_layers, fault=owner.fault)
         if kind == "INSERT":
-            inner = _Shown(entity, kind, layer, style, (*owner.block_layers, layer))
+            is_stretched = owner.is_stretched or entity.has_scaling or dxf.extrusion.z < 0
+            layers, fault = (*owner.block_layers, layer), _block_fault(entity, owner)
+            inner = _Shown(entity, kind, layer, style, layers, is_stretched, fault)
             if entity.mcount > _MOST_ENTITIES:
                 raise InputError(f"has more than the limit of {_MOST_ENTITIES} entities")
             for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
@@ -114,7 +132,9 @@ def _shown(entities: Iterable[Any], owner: _Shown) -> Iterator[_Shown]:
             if kind == "POLYLINE":
                 entity.vertices[:] = [v for v in entity.vertices if not v.dxf.flags & _SPLINE_FRAME]
             for part in entity.virtual_entities():
-                yield _Shown(part, part.dxftype(), layer, style, owner.block_layers)
+                yield _Shown(
+                    part, part.dxftype(), layer, style, owner.block_layers, fault=owner.fault
+                )
 
 
 class _Styles:
@@ -238,6 +258,8 @@ def _drawing(path: Path, layers: Collection[str]) -> Drawing:
             raise InputError(f"has nothing on a layer '{layer}'; {suggestion(layer, present)}")
     omitted = _Styles(document, layers).reason_to_omit
     chosen = [curve for curve in curves if not omitted(curve)]
+    if fault := next((curve.fault for curve in chosen if curve.fault), ""):
+        raise InputError(fault)
     unread = ", ".join(sorted({e.kind for e in entities if e.kind in _UNREAD and not omitted(e)}))
     cannot = f"entities of the type {unread} cannot be read: explode or bind them"
     if not (edges := [edge for curve in chosen for edge in _edges(curve)]):
@@ -253,13 +275,13 @@ def _drawing(path: Path, layers: Collection[str]) -> Drawing:
     warnings = []
     if unread:
         text = f"In {path.name}, {cannot} if they are part of the section."
-        warnings.append(warning(text, "drawing-entities-not-read", Rank.UNSAFE))
+        warnings.append(warning(text, "drawing-entities-not-read", Rank.UNCHECKED))
     if dropped:
         text = (
             f"{path.name} has faulty entities of the type {', '.join(sorted(set(dropped)))}, which "
             "were left out. Check that the section has all its holes."
         )
-        warnings.append(warning(text, "drawing-entities-faulty", Rank.UNSAFE))
+        warnings.append(warning(text, "drawing-entities-faulty", Rank.UNCHECKED))
     return Drawing(edges, _stated_unit(path, document), summary, warnings)
 
 

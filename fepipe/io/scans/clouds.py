@@ -1,9 +1,10 @@
-"""Point clouds and surfaces in the PCD, PLY and STL formats, and how large a scan may be."""
+"""Point clouds and surfaces in the PCD and STL formats, and how large a scan may be."""
 
 import io
 import re
 import tempfile
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +21,9 @@ _DATA = re.compile(rb"^[ \t]*DATA[ \t]+(\w+)[ \t]*\r?\n?", re.MULTILINE)
 _LONGEST_HEADER = 65536
 
 _STL_HEADER, _STL_FACET = 84, 50
-_PLY_TYPES = {b"short": b"int16", b"ushort": b"uint16", b"char": b"int8"}
 
 
-def _check_count(count: int, size: int, what: str = "points") -> None:
+def check_count(count: int, size: int, what: str = "points") -> None:
     """Refuse a header that promises more points than the limit, or than `size` bytes can hold."""
     if count > MOST_POINTS:
         raise InputError(f"its {count:,} {what} are over the limit of {MOST_POINTS:,}")
@@ -82,7 +82,7 @@ def read_pcd(content: bytes) -> FloatArray:
     if data is None:
         raise InputError("its PCD header has no DATA line")
     header, body = _header(content[: data.end()]), content[data.end() :]
-    _check_count(header.points, 100 * len(body))
+    check_count(header.points, 100 * len(body))
     try:
         points = (_from_text if data[1] == b"ascii" else _from_binary)(header, body)
     except Exception as error:  # the library raises many unrelated types
@@ -92,75 +92,39 @@ def read_pcd(content: bytes) -> FloatArray:
     return points
 
 
-def is_ply(start: bytes) -> bool:
-    return re.match(rb"ply\s*[\r\n]", start) is not None
-
-
 def is_stl(start: bytes) -> bool:
     """Whether this starts an STL file in text. The binary form is known only by its name."""
     return start.lstrip().startswith(b"solid") and b"facet" in start
 
 
-def _parts(mesh: Any) -> tuple[FloatArray, IntArray | None]:
-    """The points of a meshio mesh, and its faces as triangles if it has any."""
-    with np.errstate(invalid="ignore"):
-        points = np.asarray(mesh.points, dtype=float)
+def fan_triangles(faces: Iterable[IntArray], points: int) -> IntArray | None:
+    """Blocks of faces, each of one number of corners, as triangles if there are any."""
     fans = [
-        np.asarray(block.data, dtype=np.int64)[:, [0, corner, corner + 1]]
-        for block in mesh.cells
-        if len(block.data)
-        for corner in range(1, block.data.shape[1] - 1)
+        block[:, [0, corner, corner + 1]]
+        for block in faces
+        if len(block)
+        for corner in range(1, block.shape[1] - 1)
     ]
-    if points.ndim != 2 or points.shape[1] != 3:
-        raise InputError("holds no points with x, y and z")
     triangles = np.concatenate(fans) if fans else None
-    if triangles is not None and not 0 <= triangles.min() <= triangles.max() < len(points):
+    if triangles is not None and not 0 <= triangles.min() <= triangles.max() < points:
         raise InputError("a face names a vertex that the file does not have")
-    return points, triangles
+    return triangles
 
 
-def _read(content: bytes, kind: str) -> Any:
-    """The meshio mesh of a PLY or STL file."""
+def _stl_mesh(content: bytes) -> tuple[FloatArray, IntArray | None]:
     import meshio
 
     try:
-        with warnings.catch_warnings(action="ignore"):
-            if kind == "PLY":
-                return meshio.ply.read(io.BytesIO(content))
-            with tempfile.TemporaryDirectory() as folder:  # this reader wants a file on disk
-                path = Path(folder, "scan.stl")
-                path.write_bytes(content)
-                return meshio.stl.read(path)
+        with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "scan.stl")  # this reader wants a file on disk
+            path.write_bytes(content)
+            mesh = meshio.stl.read(path)
+            points = np.asarray(mesh.points, dtype=float)
     except Exception as error:  # meshio raises many unrelated types
-        raise InputError(f"is damaged or cut short, as a {kind} file: {error!s:.120}") from None
-
-
-def read_ply(content: bytes) -> tuple[FloatArray, IntArray | None]:
-    """The points of a PLY file, and its triangles if it has faces."""
-    end = re.search(rb"end_header[ \t]*\r?\n", content[:65536])
-    if end is None:
-        raise InputError("its PLY header has no end_header line")
-    # Only vertices and faces are kept in the header: meshio refuses cameras, edges and remarks.
-    kept, counts, wanted = [], {}, True
-    for words in map(bytes.split, content[: end.start()].splitlines()):
-        if words[:1] == [b"element"] and len(words) == 3 and words[2].isdigit():
-            count = counts[words[1]] = int(words[2][:12])
-            wanted &= words[1] == b"vertex" or (words[1] == b"face" and count > 0)
-            if wanted:  # a surface has about two faces for each point
-                _check_count(count // 2 if words[1] == b"face" else count, len(content))
-        if wanted and words[:1] in ([b"ply"], [b"format"], [b"element"], [b"property"]):
-            words = [b"vertex_indices" if word == b"vertex_index" else word for word in words]
-            kept.append(b" ".join(_PLY_TYPES.get(word, word) for word in words))
-    if not any(line.startswith(b"element vertex") for line in kept):
-        raise InputError("its PLY header does not start with the element 'vertex'")
-    if b"format ascii 1.0" in kept:  # text holds more digits than a single-precision float
-        kept = [re.sub(rb"^property float(32)? ", b"property double ", line) for line in kept]
-    points, triangles = _parts(
-        _read(b"\n".join([*kept, b"end_header", content[end.end() :]]), "PLY")
-    )
-    if len(points) != counts[b"vertex"]:
-        raise InputError(f"holds {len(points):,} points, and its header says {counts[b'vertex']:,}")
-    return points, triangles
+        raise InputError(f"is damaged or cut short, as a STL file: {error!s:.120}") from None
+    if points.ndim != 2 or points.shape[1] != 3:
+        raise InputError("holds no points with x, y and z")
+    return points, fan_triangles((block.data.astype(np.int64) for block in mesh.cells), len(points))
 
 
 def read_stl(content: bytes) -> tuple[FloatArray, IntArray | None]:
@@ -175,4 +139,4 @@ def read_stl(content: bytes) -> tuple[FloatArray, IntArray | None]:
         if len(content) < _STL_HEADER + _STL_FACET * facets:
             raise InputError("is not an STL file, or is cut short")
         content = content[: _STL_HEADER + _STL_FACET * facets]
-    return _parts(_read(content, "STL"))
+    return _stl_mesh(content)

@@ -4,6 +4,7 @@ It has thousands of columns of one quantity, so it is read by rows and not as na
 """
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -17,11 +18,13 @@ from fepipe.io.tables.cells import decimal_marks, is_missing, kind_of, tidy
 from fepipe.io.tables.headers import name_key, parse_header, units_declared
 from fepipe.io.tables.rows import COMMENT, SPACES, Dialect, TextRow, split_rows
 from fepipe.io.text import TextBlock
+from fepipe.notes import Note, Rank, warning
 
 _FEWEST_COLUMNS = 30
 """A row of fewer numbers is too short for a profile."""
 _JUDGED_LINES = 100
 _JUDGED_CELLS = 4000
+_END = re.compile(r"(?i)\W*end\W*")
 
 
 @dataclass(frozen=True)
@@ -48,19 +51,45 @@ class HeightMap:
     declared_unit: str | None
     """A unit that a title mentions."""
     assumptions: tuple[str, ...]
+    x: FloatArray | None = None
+    """The positions that the file gives the points of a row."""
+    y: FloatArray | None = None
 
-    def points(self, spacings: Spacings) -> FloatArray:
-        """Return x along a row and y down the rows, in mm, with the heights as written."""
-        rows, columns = self.heights.shape
-        if spacings.point is None or (spacings.profile is None and rows > 1):
+    def points(self, spacings: Spacings, to_mm: float) -> tuple[FloatArray, list[Note]]:
+        """Return x along a row and y down the rows in mm, the heights as written, and clauses.
+
+        `to_mm` is for the file's own positions.
+        """
+        (rows, columns), said = self.heights.shape, list[Note]()
+        x = _positions(columns, self.x, to_mm, spacings.point, "point", said)
+        y = _positions(rows, self.y, to_mm, spacings.profile, "profile", said)
+        if x is None or (y is None and rows > 1):
             raise InputError(
                 f"is a height map of {rows:,} profiles, one a row, with {columns:,} points each. "
                 "Give its two spacings in mm: --point-spacing between the points of a row and "
                 "--profile-spacing between the rows (in a case, point_spacing and profile_spacing)"
             )
-        y, x = np.indices(self.heights.shape).reshape(2, -1)
-        along = [y * (spacings.profile or 0.0)] if rows > 1 else []
-        return np.column_stack([x * spacings.point, *along, self.heights.ravel()])
+        along = [np.repeat(y, columns)] if y is not None and rows > 1 else []
+        return np.column_stack([np.tile(x, rows), *along, self.heights.ravel()]), said
+
+
+def _positions(
+    count: int, own: FloatArray | None, to_mm: float, given: float | None, of: str, said: list[Note]
+) -> FloatArray | None:
+    """The positions in mm along one axis, by the spacing that is given or else by the file."""
+    step = abs(own[-1] - own[0]) / (count - 1) if own is not None and count > 1 else None
+    if own is None or step is None or step == 1:  # steps of 1 number the points
+        return None if given is None else given * np.arange(count, dtype=np.float64)
+    if given is None:
+        said.append(Note(f"its {of}s are {step * to_mm:.6g} mm apart, as its own axis states"))
+        return to_mm * np.linspace(own[0], own[-1], count)
+    if not np.isclose(given, step * np.array([to_mm, 1, 1e-3, 1e3, 25.4]), rtol=0.01).any():
+        text = (
+            f"its own axis puts its {of}s {step:.6g} apart, but {of}_spacing = {given:g} mm was "
+            "used: leave that out to use the axis"
+        )
+        said.append(warning(text, "spacing-differs", Rank.UNCHECKED))
+    return given * np.arange(count, dtype=np.float64)
 
 
 def _count_numbers(cells: Sequence[str]) -> int:
@@ -129,18 +158,39 @@ def _is_scale(values: FloatArray) -> bool:
     return len(steps) > 1 and bool(np.all(np.abs(steps - steps.mean()) < 0.05 * abs(steps.mean())))
 
 
-def _without_scales(heights: FloatArray) -> tuple[FloatArray, tuple[str, ...]]:
-    """The heights without a first row or column of positions, and a sentence on each."""
-    said = []
+def _without_scales(heights: FloatArray) -> tuple[FloatArray, FloatArray | None, FloatArray | None]:
+    """The heights without a first row or column of positions, and those two."""
+    x = y = None
+    has_corner = np.isnan(heights[0, 0]) and not np.isnan(heights[1:, 0]).any()
     if len(heights) > 1 and _is_scale(heights[0, 1:-1]):
-        heights = heights[1:]
-        said.append("row")
-    if _is_scale(heights[:, 0]) and not _is_scale(heights[:, 1]):
-        heights = heights[:, 1:]
-        said.append("column")
-    return heights, tuple(
-        f"its first {part} runs in even steps, and was left out as labels" for part in said
-    )
+        x, heights = heights[0], heights[1:]
+    is_short = len(heights) < 3 and x is not None and has_corner
+    if is_short or (_is_scale(heights[:, 0]) and not _is_scale(heights[:, 1])):
+        x, y, heights = x if x is None else x[1:], heights[:, 0], heights[:, 1:]
+    return heights, x if x is not None and _is_scale(x) else None, y
+
+
+def _is_word(cell: str) -> bool:
+    return kind_of(cell) != "number" and not is_missing(cell)
+
+
+def _first_map(rows: Iterator[TextRow], width: int, said: list[str]) -> Iterator[TextRow]:
+    """The rows down to a closing line, such as Gocator's "End". `said` gets what follows it."""
+    for row in rows:
+        if not (_is_word(row.cells[0]) and not any(map(str.strip, row.cells[1:]))):
+            yield row
+            continue
+        said.append(f"the closing row {row.number}, '{row.cells[0]:.40}', was left out")
+        is_brightness = False
+        for later in rows:
+            if not _is_profile(later, width):
+                is_brightness = is_brightness and _END.fullmatch(later.line) is None
+                is_brightness |= "intensity" in later.line.lower()
+            elif not is_brightness:
+                raise InputError(
+                    f"row {later.number} starts more profiles, after '{row.cells[0]:.40}' in row "
+                    f"{row.number}: keep one height map a file"
+                )
 
 
 def read_height_map(blocks: Iterator[TextBlock], decimal: str | None) -> HeightMap | None:
@@ -155,16 +205,19 @@ def read_height_map(blocks: Iterator[TextBlock], decimal: str | None) -> HeightM
     names = {name_key(parse_header(0, cell).label) for row in start[:place] for cell in row.cells}
     if place is None or ({"x", "z"} <= names and len(start[place - 1].cells) == width):
         return None
-    judged = [row for row in start[place : place + 3] if row.cells]
-    labels = int(
-        any(kind_of(c := row.cells[0]) != "number" and not is_missing(c) for row in judged)
-    )
+    judged = [row for row in start[place : place + 3] if len(row.cells) > 1]
+    labels = int(any(_is_word(row.cells[0]) for row in judged[1:] or judged))
+    if _is_word(judged[0].cells[0]):  # a label, or a corner such as "y/x"
+        judged[0].cells[0] = ""
     marks = {decimal} if decimal else decimal_marks(c for row in judged for c in row.cells)
     later = (row for block in blocks for row in split_rows(block.text, block.first_line, dialect))
     rows = (row for row in chain(start[place:], later) if row.cells)
-    heights, said = _without_scales(np.array(list(_profiles(rows, labels, marks == {","}))))
+    said = ["its first column holds text, and was left out as labels"] * labels
+    heights = np.array(list(_profiles(_first_map(rows, width, said), labels, marks == {","})))
     if np.isnan(heights[:, -1]).all():  # each row ends with a separator
         heights = heights[:, :-1]
-    said += ("its first column holds text, and was left out as labels",) * labels
+    whole, (heights, x, y) = heights.shape, _without_scales(heights)
+    for part, before, after in zip(("row", "column"), whole, heights.shape, strict=True):
+        said += [f"its first {part} runs in even steps, and holds no heights"] * (before - after)
     units = [unit for row in start[:place] for unit in units_declared(row.line)]
-    return HeightMap(heights, next(iter(units), None), said)
+    return HeightMap(heights, next(iter(units), None), tuple(said), x, y)

@@ -10,9 +10,10 @@ import numpy as np
 from fepipe.arrays import FloatArray, IntArray
 from fepipe.errors import InputError, located
 from fepipe.io.in_memory import MemoryTable
-from fepipe.io.scans.clouds import MOST_BYTES, is_pcd, is_ply, is_stl, read_pcd, read_ply, read_stl
+from fepipe.io.scans.clouds import MOST_BYTES, is_pcd, is_stl, read_pcd, read_stl
 from fepipe.io.scans.height_map import Spacings
 from fepipe.io.scans.lost import lost_points
+from fepipe.io.scans.ply import is_ply, read_ply
 from fepipe.io.scans.table import FilePoints, read_points
 from fepipe.io.table_format import DETECTED, TableFormat
 from fepipe.io.text import open_bytes

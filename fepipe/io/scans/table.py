@@ -1,5 +1,6 @@
 """A trace, a cloud or a height map as a table of numbers."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,12 +13,15 @@ from fepipe.io.in_memory import MemoryTable
 from fepipe.io.scans.clouds import MOST_POINTS
 from fepipe.io.scans.height_map import HeightMap, Spacings, read_height_map
 from fepipe.io.table_format import TableFormat
-from fepipe.io.tables import Column, Header, TableFile, open_table
-from fepipe.io.tables.columns import scale
+from fepipe.io.tables import Column, Header, TableFile, Unused, open_table
+from fepipe.io.tables.account import in_file
+from fepipe.io.tables.columns import listed, scale
 from fepipe.io.tables.memory import open_source
+from fepipe.io.tables.vocabulary import words_of
 from fepipe.io.tables.workbook import is_workbook
 from fepipe.io.text import TextBlock, text_blocks
 from fepipe.io.units import unit_factor
+from fepipe.notes import Note, Rank, warning
 
 _AXES = tuple(
     Column(name, synonyms, "mm", required=False, blanks=True)
@@ -27,6 +31,16 @@ _AXES = tuple(
         ("z", ("z position", "z coordinate", "pos z", "height", "elevation", "höhe", "높이")),
     )
 )
+_PROFILE = re.compile(
+    r"(?:profile?|scan|line|section|slice|trace|frame|cut) ?(?:no|nr|number|id|index)?"
+)
+_UNUSED = Unused(
+    "Name the coordinates in `columns`, and delete the rows that are not to be read",
+    harmless=rf"^(?:{_PROFILE.pattern}|[rgba]f?|n ?[xyz]|[ijkuv]|)$|\bred\b|green|blue|alpha"
+    r"|rgb|colou?r|gr[ae]y|intensit|lumin|bright|reflect|normal|curvature|scalar|time|encoder",
+)
+_APART = 10.0
+"""Mm between numbered profiles whose spacing is not given: so far that each stands alone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +62,14 @@ def _coordinates(table: TableFile, columns: Sequence[str | int] | None) -> list[
     if not any(header.label for header in table.headers) and len(numeric) >= 2:
         return numeric[:3]
     found = table.find(_AXES)
+    for axis in "xyz":  # as in "Z Range"
+        named = [h for h in numeric if words_of(h.label).split()[:1] == [axis]]
+        taken = {header.index for header in found.values()}
+        named = [h for h in named if _UNUSED.may_matter(h) and h.index not in taken]
+        found |= {axis: named[0]} if len(named) == 1 and axis not in found else {}
+    found = dict(sorted(found.items()))
+    if len(numeric) > 2:
+        numeric = [header for header in numeric if not _PROFILE.fullmatch(words_of(header.label))]
     if len(found) >= 2:
         return list(found.values())
     if len(numeric) == 2:
@@ -63,9 +85,11 @@ def _coordinates(table: TableFile, columns: Sequence[str | int] | None) -> list[
     )
 
 
-def _map_points(path: Path, found: HeightMap, spacings: Spacings, unit: str | None) -> FilePoints:
-    """The points of a height map. Its spacings are in mm, so only its heights have a unit."""
-    points = found.points(spacings)
+def _map_points(
+    path: Path, found: HeightMap, spacings: Spacings, of_axes: str | None, unit: str | None
+) -> FilePoints:
+    """The points of a height map. `unit` is that of its heights. Given spacings are in mm."""
+    points, clauses = found.points(spacings, unit_factor(of_axes or "mm", "mm"))
     said = list(found.assumptions)
     if unit is None and found.declared_unit not in (None, "mm"):
         raise InputError(
@@ -77,18 +101,56 @@ def _map_points(path: Path, found: HeightMap, spacings: Spacings, unit: str | No
     )
     scales = [1.0] * (points.shape[1] - 1) + [unit_factor(unit or "mm", "mm")]
     told = tuple(f"{path.name}: {text}." for text in said)
+    told += tuple(in_file(path.name, clause) for clause in clauses)
     return FilePoints(points * scales, scales, unit is not None, told)
 
 
+def _side_by_side(
+    path: Path, points: FloatArray, names: Sequence[str], spacing: float | None
+) -> tuple[FloatArray, Note]:
+    """Numbered or named profiles as a cloud, and a sentence on their spacing."""
+    places = {name: float(place) for place, name in enumerate(dict.fromkeys(names))}
+    if all(name.isdecimal() for name in places):  # a number that is skipped is a missing line
+        places = {name: float(name) for name in places}
+    steps = np.diff(sorted(set(places.values())))
+    y = (np.array([places[name] for name in names]) - min(places.values())) / min(steps, default=1)
+    said = f"{path.name}: it holds several profiles, {len(places):,} in all"
+    note = Note(f"{said}, {spacing} mm apart.")
+    if spacing is None:
+        text = (
+            f"{said}, but not how far apart they are. They were set {_APART:g} mm apart, so "
+            "lengths along the seam are not real: give --profile-spacing (in a case, "
+            "profile_spacing)."
+        )
+        note = warning(text, "profile-spacing-assumed", Rank.DOUBTFUL)
+    return np.column_stack([points[:, 0], y * (spacing or _APART), points[:, 1]]), note
+
+
 def _column_points(
-    table: TableFile, unit: str | None, height_unit: str | None, columns: Sequence[str | int] | None
+    table: TableFile,
+    unit: str | None,
+    height_unit: str | None,
+    columns: Sequence[str | int] | None,
+    spacings: Spacings,
 ) -> FilePoints:
     """The points of a table with one point a row."""
-    path, headers = table.path, _coordinates(table, columns)
+    path, headers, stated = table.path, _coordinates(table, columns), None
+    if table.layout.starts_with_count:
+        layout, stated = table.layout, table.layout.first_number
+        table = replace(table, layout=replace(layout, first_line=layout.first_line + 1))
     axes = [replace(axis, required=True) for axis in (_AXES if len(headers) == 3 else _AXES[::2])]
     named = {axis.name: header.index + 1 for axis, header in zip(axes, headers, strict=True)}
     units = {axis.name: None if h.unit else unit for axis, h in zip(axes, headers, strict=True)}
-    data = table.read(axes, named, units | {"z": height_unit or units["z"]}, limit=MOST_POINTS)
+    units["z"] = height_unit or units["z"]
+    others = (h for h in table.headers if h.index + 1 not in named.values() and len(axes) == 2)
+    profile = next((h for h in others if _PROFILE.fullmatch(words_of(h.label))), None)
+    named |= {"profile": profile.index + 1} if profile else {}
+    numbering = [Column("profile", kind="text")] if profile else []
+    data = table.read([*axes, *numbering], named, units, limit=MOST_POINTS, unused=_UNUSED)
+    if stated not in (None, len(data)):
+        raise InputError(
+            f"{path}: holds {len(data):,} points, and its first row says {stated:,.0f}"
+        )
     points = np.column_stack([data[axis.name] for axis in axes])
     is_guess = columns is None and not any(header.label for header in headers)
     if is_guess and len(axes) == 3 and len(points) > 2 and np.all(np.diff(points[:, 0]) == 1):
@@ -99,12 +161,46 @@ def _column_points(
     if unit and not any(units.values()):
         said += (f"{path.name}: its headings state their units, so unit = {unit} is not used.",)
     scales = [scale(data.headers[axis.name], axis) for axis in axes]
-    return FilePoints(points, scales, all(header.unit for header in data.headers.values()), said)
+    is_numbered = len(set(data.texts.get("profile", ()))) > 1
+    with located(path):
+        replace(spacings, profile=None if is_numbered else spacings.profile).refuse()
+    if is_numbered:
+        points, note = _side_by_side(path, points, data.texts["profile"], spacings.profile)
+        said, scales = (*said, note), [scales[0], 1.0, scales[1]]
+    elif len(axes) == 2 and len(table.headers) > 2:
+        _refuse_repeats(table, headers, points)
+    return FilePoints(points, scales, all(data.headers[axis.name].unit for axis in axes), said)
 
 
-def _check_shape(
-    table: MemoryTable, columns: Sequence[str | int] | None, spacings: Spacings
-) -> None:
+def _refuse_repeats(table: TableFile, used: Sequence[Header], points: FloatArray) -> None:
+    """Refuse two columns of a wider table that go over the same places again, as no trace does."""
+    steps = np.diff(points[:, 0])
+    returns = np.count_nonzero(np.abs(steps) > 0.5 * np.ptp(np.nan_to_num(points[:, 0])))
+    if returns and 2 * len(np.unique(points[:, 0])) <= len(points):
+        others = listed([h for h in table.headers if h.index not in (u.index for u in used)])
+        raise InputError(
+            f"{table.path}: {listed(used)} go over the same places several times, so they are no "
+            f"single trace. If {others} holds a coordinate, name all three in `columns`; if it "
+            "tells several profiles apart, head it 'profile'"
+        )
+
+
+def _lone_heights(table: TableFile, unit: str | None, spacings: Spacings) -> FilePoints:
+    """The points of one profile that is written as a column of heights."""
+    if spacings.point is None or spacings.profile is not None:
+        raise InputError(
+            f"{table.path}: has one column. If that is the heights of one profile, give "
+            "--point-spacing (in a case, point_spacing) and no spacing of profiles"
+        )
+    units = {"z": None if table.headers[0].unit else unit}
+    data = table.read(_AXES[2:], {"z": 1}, units, limit=MOST_POINTS)
+    # An empty line is a point without a reading, and keeps its place.
+    points = np.column_stack([(data.rows - data.rows[0]) * spacings.point, data["z"]])
+    header = data.headers["z"]
+    return FilePoints(points, [1.0, scale(header, _AXES[2])], bool(header.unit), data.assumptions)
+
+
+def _check_shape(table: MemoryTable, columns: Sequence[str | int] | None) -> None:
     """Refuse values in memory that are not a list of points."""
     width, is_named = len(table.arrays), columns is not None or any(table.headings)
     if width < 2 or (width > 3 and not is_named):
@@ -112,7 +208,6 @@ def _check_shape(
             f"has {len(table.arrays[0])} × {width} values: give one point a row, as n × 2 for a "
             "trace (x, z) or n × 3 for a cloud (x, y, z), or name the coordinates in `columns`"
         )
-    spacings.refuse()
 
 
 def read_points(
@@ -126,8 +221,9 @@ def read_points(
     """The points (n, 2) or (n, 3) of a table of coordinates or of a height map."""
     if isinstance(path, MemoryTable):
         with located(path):
-            _check_shape(path, columns, spacings)
-        return _column_points(open_source(path, _AXES, table_format), unit, height_unit, columns)
+            _check_shape(path, columns)
+        opened = open_source(path, _AXES, table_format)
+        return _column_points(opened, unit, height_unit, columns, spacings)
     with located(path):
         has_sheets = is_workbook(path) or table_format.sheet is not None
     table = open_table(path, _AXES, table_format) if has_sheets else None
@@ -136,8 +232,8 @@ def read_points(
             blocks = text_blocks(path, table_format.encoding)
             blocks = iter([TextBlock(table.sheet_text, 1)]) if table else blocks
             if found := read_height_map(blocks, table_format.decimal):
-                return _map_points(path, found, spacings, height_unit or unit)
+                return _map_points(path, found, spacings, unit, height_unit or unit)
     table = table or open_table(path, _AXES, table_format)
-    with located(path):
-        spacings.refuse()
-    return _column_points(table, unit, height_unit, columns)
+    if len(table.headers) == 1 and columns is None:
+        return _lone_heights(table, height_unit or unit, spacings)
+    return _column_points(table, unit, height_unit, columns, spacings)
