@@ -53,9 +53,10 @@ def _warn_of_deck(result: Path, notes: Notes) -> None:
         step, keyword = deck.carried_loads[0]
         notes.warn(
             f"Step {step} of the input deck keeps the *{keyword} of an earlier step, so it may "
-            f"hold more than its own load. Start each step with *{keyword},OP=NEW.",
+            f"hold more than its own load. Start each step with *{keyword},OP=NEW"
+            f"{', and list its supports again' * (keyword == 'BOUNDARY')}.",
             "step-keeps-load",
-            Rank.DOUBTFUL,
+            Rank.UNCHECKED,
         )
     if causes := sorted(deck.keywords & _NONLINEAR):
         notes.warn(

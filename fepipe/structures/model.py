@@ -82,7 +82,7 @@ class WholeModel:
                 if self._region.blocks
                 else stress_between_nodes([blends[n] for n in np.flatnonzero(inside)], stresses)
             )
-            self._notes.add(*warnings)
+            self._notes.add(*source.result.unusual(warnings))
             return tensors
 
         tensors = np.full((len(points), 3, 3), np.nan)

@@ -62,6 +62,12 @@ def _node_set(result: ResultFile, path: Path, name: str) -> IntArray:
         return rows
     in_deck = deck_node_sets(path)
     if (numbers := _in_any_case(in_deck, name)) is not None:
+        is_expanded = result.format == "CalculiX" and result.has_shells
+        if is_expanded and not np.isin(numbers, np.asarray(result.node_numbers)).all():
+            raise InputError(
+                "CalculiX expands shells into solids with new node numbers, so the deck's nodes "
+                "are not in the result: give the toe line by its coordinates, on a shell's face"
+            )
         return _numbered(result, numbers)
     known = [*result.node_sets, *in_deck][:200]
     none = f"the result has none, and no {path.with_suffix('.inp').name} beside it has any"

@@ -91,7 +91,7 @@ class StressReader:
         check_axes(name, reading, paths, tensors, self._placed.model, notes)
         if np.abs(np.nan_to_num(tensors)).max() > _NO_STRESS:
             self._stressed_sides.add(side)
-        notes.add(*warnings)
+        notes.add(*self._source.result.unusual(warnings))
         if reading.assumption and not self._source.is_our_own:
             notes.assume(reading.assumption)
         if RULES[self._settings.rule].path == "surface" or isinstance(paths, BlockPaths):

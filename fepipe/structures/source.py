@@ -145,6 +145,14 @@ def open_source(settings: HotSpotSettings, notes: Notes, cases: Sequence[int] = 
     if len({(array.unit, array.location) for array in arrays}) > 1:
         raise InputError("the top and bottom stresses differ in their unit, or in where they are")
     check_steps(result, arrays[0], [step for step in steps if step != NO_LOAD], notes)
+    changes = sorted(result.perturbations.intersection(steps))
+    if changes and not cases and len({*steps} - {NO_LOAD, *changes}):
+        notes.warn(
+            f"Step {changes[0]} is a perturbation step, which holds a change of stress, and was "
+            f"taken as a total. For the range of its load, give between = [0, {changes[0]}].",
+            "perturbation-step",
+            Rank.UNCHECKED,
+        )
     note_local_axes(settings.file, result, arrays[0], notes)
     to_mm, lengths = _unit("coordinates", settings.length_unit, result.length_unit, "mm", notes)
     to_mpa, stresses = _unit("stresses", settings.stress_unit, arrays[0].unit, "MPa", notes)

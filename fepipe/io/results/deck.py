@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,8 +15,11 @@ from fepipe.io.text import text_blocks
 
 _MOST_FILES = 100
 _MOST_LINES = 20
-_OUTPUT = ("ELFILE", "ELEMENTOUTPUT")
-_LOADS = ("CLOAD", "DLOAD", "DSLOAD")
+_OUTPUT = ("ELFILE", "ELEMENTOUTPUT", "NODEFILE", "NODEOUTPUT")
+_STRESSES = re.compile(r"\b(?:S|ZZS|SPOS|SNEG|SMID)\b")
+_LOADS = ("CLOAD", "DLOAD", "DSLOAD", "BOUNDARY", "TEMPERATURE")
+_HELD = re.compile(r"[^,]*(?:,[^,]*){0,2}(?:,[-+0. ]*(?:[eEdD][-+]?\d+)?)?[, ]*$")
+"""A line of *BOUNDARY that is a support, and not a displacement."""
 _SHELL_SECTIONS = {"SHELLSECTION", "SHELLGENERALSECTION", "MEMBRANESECTION"}
 
 
@@ -31,15 +33,18 @@ def _keyword(line: str) -> tuple[str, dict[str, str]]:
 
 
 def _lines(path: Path, seen: list[Path]) -> Iterator[str]:
-    """The lines of a deck without comments, and with included files in their places."""
+    """The lines of a deck without comments, and with included files in their places.
+
+    `seen` gathers the files, also those that are not there.
+    """
     if len(seen) >= _MOST_FILES:
         raise InputError(f"includes more than {_MOST_FILES} files")
     seen.append(path)
-    for block in text_blocks(path):
+    for block in text_blocks(path) if path.is_file() else ():
         for line in map(str.strip, block.text.splitlines()):
             if line.upper().startswith("*INCLUDE"):
                 included = path.parent / _keyword(line)[1].get("INPUT", "").replace("\\", "/")
-                yield from _lines(included, seen) if included.is_file() else ()
+                yield from _lines(included, seen)
             elif line and not line.startswith("**"):
                 yield line
 
@@ -92,6 +97,12 @@ class DeckSurvey:
     """The steps, from 1, whose stresses are asked for with GLOBAL=NO."""
     carried_loads: list[tuple[int, str]] = field(default_factory=list)
     """Each step, with the keyword of each kind of load that it keeps from earlier steps."""
+    spellings: dict[str, str] = field(default_factory=dict)
+    """Keywords as the deck writes them."""
+    perturbations: set[int] = field(default_factory=set)
+    """The steps whose stresses are a change from the state before them."""
+    unread: str = ""
+    """Why a part of the deck could not be read."""
 
     @property
     def has_shells(self) -> bool:
@@ -107,25 +118,33 @@ class DeckSurvey:
         return self.local_requests if self.has_shells or self.has_orientation else set()
 
 
-def _keywords(deck: Path) -> Iterator[tuple[str, dict[str, str], list[str]]]:
-    """Each keyword of a deck with its parameters, and its first few data lines."""
+def _keywords(deck: Path, survey: DeckSurvey) -> Iterator[tuple[str, dict[str, str], list[str]]]:
+    """Each keyword of a deck with its parameters, and its first data lines or its first load."""
     last: tuple[str, dict[str, str], list[str]] = ("", {}, [])
-    with suppress(InputError):  # a result is sound without its deck
-        for line in _lines(deck, []) if deck.is_file() else ():
+    seen: list[Path] = []
+    try:
+        for line in _lines(deck, seen):
             if line.startswith("*"):
-                yield last
+                yield from [last] if last[0] else ()
                 last = (*_keyword(line), [])
-            elif len(last[2]) < _MOST_LINES:
+                survey.spellings.setdefault(last[0], line[1:].partition(",")[0].strip().upper())
+            elif len(last[2]) < _MOST_LINES and not (last[0] == "BOUNDARY" and _HELD.match(line)):
                 last[2].append(line)
-    yield last
+    except InputError as error:  # a result can be read without its deck
+        survey.unread = f"{seen[-1].name} {error}"
+    yield from [last] if last[0] else ()
+    if absent := [path.name for path in seen[1:] if not path.is_file()]:
+        survey.unread = f"it includes {absent[0]:.60}, which is not there"
 
 
 def survey_deck(result: Path | MemoryMesh) -> DeckSurvey:
     """Look through the .inp file that has the result's name, if there is one."""
-    survey, step, is_local = DeckSurvey(), 0, False
+    survey, step, asked_in = DeckSurvey(), 0, 0
     loaded_since: dict[str, int] = {}
-    for keyword, options, lines in _keywords(_deck(result)) if isinstance(result, Path) else ():
-        survey.keywords.add(keyword)
+    is_local: dict[str, bool] = {}
+    keywords = _keywords(_deck(result), survey) if isinstance(result, Path) else ()
+    for keyword, options, lines in keywords:
+        survey.keywords.add(_with_variant(keyword, options))
         if keyword == "ELEMENT":
             survey.element_types.add(options.get("TYPE", "").upper())
         elif keyword == "STEP":
@@ -133,16 +152,27 @@ def survey_deck(result: Path | MemoryMesh) -> DeckSurvey:
             if options.get("NLGEOM", "NO").upper() != "NO":
                 survey.keywords.add("NLGEOM")
             if "PERTURBATION" in options:  # such a step takes over no loads
+                survey.perturbations.add(step)
                 loaded_since.clear()
         elif keyword in _LOADS:
             if options.get("OP", "").upper() == "NEW" and loaded_since.get(keyword) != step:
                 loaded_since.pop(keyword, None)
             if lines:
-                loaded_since.setdefault(keyword, step)
-        elif keyword in _OUTPUT and re.search(r"(?i)\b(S|ZZS|SPOS|SNEG|SMID)\b", " ".join(lines)):
-            is_local = options.get("GLOBAL", "").upper() == "NO"
+                loaded_since.setdefault(keyword, max(step, 1))
+        elif keyword in _OUTPUT and (asked := _STRESSES.findall(" ".join(lines).upper())):
+            # A step's requests add to one another, and hold until another step makes its own.
+            is_local, asked_in = is_local if asked_in == step else {}, step
+            is_local |= dict.fromkeys(asked, options.get("GLOBAL", "").upper() == "NO")
         elif keyword == "ENDSTEP":
             survey.carried_loads += [(step, k) for k, since in loaded_since.items() if since < step]
-            if is_local:  # a request holds until the next
+            if any(is_local.values()):
                 survey.local_requests.add(step)
     return survey
+
+
+def _with_variant(keyword: str, options: dict[str, str]) -> str:
+    """The keyword, with its parameter if that starts the model from another state."""
+    kind = options.get("TYPE", "").upper()
+    if keyword == "INITIALCONDITIONS" and kind.replace(" ", "") in ("STRESS", "PLASTICSTRAIN"):
+        return f"INITIAL CONDITIONS, TYPE={kind}"
+    return "RESTART, READ" if keyword == "RESTART" and "READ" in options else keyword

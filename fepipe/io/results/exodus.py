@@ -11,7 +11,7 @@ import h5py
 import numpy as np
 from scipy.io import netcdf_file
 
-from fepipe.arrays import FloatArray
+from fepipe.arrays import FloatArray, IntArray
 from fepipe.errors import InputError
 from fepipe.io.results.model import (
     Array,
@@ -100,6 +100,16 @@ def _elemental(path: Path, cells: Mapping[int, CellBlock], number: int, step: in
     return by_element(sum(len(block.rows) for block in cells.values()), parts)
 
 
+def _node_sets(variables: Mapping[str, Any]) -> Iterator[tuple[str, IntArray]]:
+    """The rows of each set's nodes. One without a name is called by its ID, as in "set 10"."""
+    names = dict(enumerate(_names(variables, "ns_names"), start=1))
+    ids = dict(enumerate(variables["ns_prop1"][:].tolist() if "ns_prop1" in variables else [], 1))
+    for place in names | ids:
+        if f"node_ns{place}" in variables:
+            name = names.get(place) or f"set {ids.get(place, place)}"
+            yield name, variables[f"node_ns{place}"][:].astype(int) - 1
+
+
 def read_exodus(path: Path) -> ResultFile:
     with _variables(path) as variables:
         axes = [stored_numbers(variables[f"coord{a}"]) for a in "xyz" if f"coord{a}" in variables]
@@ -119,11 +129,7 @@ def read_exodus(path: Path) -> ResultFile:
             loaders = {n + 1: partial(_elemental, path, cells, number, n) for n in steps}
             if any(f"vals_elem_var{number}eb{place}" in variables for place in cells):
                 arrays.append(Array(name, "elements", 1, loaders))
-        sets = {
-            name or f"set {number}": variables[f"node_ns{number}"][:].astype(int) - 1
-            for number, name in enumerate(_names(variables, "ns_names"), start=1)
-            if f"node_ns{number}" in variables
-        }
+        sets = dict(_node_sets(variables))
         numbers = np.arange(1, len(points) + 1)
         if "node_num_map" in variables:
             numbers = variables["node_num_map"][:].astype(int)

@@ -1,6 +1,7 @@
 """CalculiX's .frd files, as text or binary."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from fepipe.arrays import FloatArray, IntArray
 from fepipe.errors import InputError
 from fepipe.io.results.deck import survey_deck
+from fepipe.io.results.keywords import deck_warnings
 from fepipe.io.results.model import (
     Array,
     CellBlock,
@@ -21,6 +23,7 @@ from fepipe.io.results.model import (
     spread,
     truncated,
 )
+from fepipe.notes import Note, Rank, warning
 
 _TYPES = {
     1: ("hexahedron", 8),
@@ -40,6 +43,8 @@ _SHORT, _LONG, _SINGLE, _DOUBLE = range(4)
 """How a block is written: text with node numbers 5 or 10 wide, or binary."""
 _COMPLEX = ("STRESSI", "ZZSTRI", "DISPI", "PSTRESS", "PDISP")
 """Imaginary parts, and magnitudes with their phases."""
+_MOST_TURN = 5.0
+"""Degrees. A stress that is resolved so far off its direction is 0.8 % too small."""
 _NUMBER = rb"[-+]?(?:\d\.\d+E[-+]\d+(?!\.)|NaN|Inf(?:inity)?)"
 
 
@@ -177,6 +182,35 @@ def _leaves_its_plane(points: FloatArray, arrays: dict[str, Array]) -> bool:
     return bool(moves[:, 2:].max(initial=0) > 1e-3 * moves.max(initial=0))
 
 
+def _turn(result: ResultFile, moves: FloatArray) -> float:
+    """The largest angle, in degrees, through which a line between an element's nodes turns."""
+    largest = 0.0
+    for block in result.cells:
+        for other in block.nodes.T[1:5]:
+            line, shift = (each[other] - each[block.nodes[:, 0]] for each in (result.points, moves))
+            across = np.linalg.norm(np.cross(line, shift), axis=1)
+            angles = np.arctan2(across, (line * (line + shift)).sum(axis=1))
+            largest = max(largest, np.nan_to_num(angles).max(initial=0))
+    return float(np.degrees(largest))
+
+
+def _large_rotations(result: ResultFile, moves: Array | None) -> Iterator[Note]:
+    """A warning on an NLGEOM result, whose stresses turn with the model and its toes do not."""
+    said = "its rotations are not known without U under *NODE FILE"
+    if moves is not None:
+        loads = (load for step, load in moves.loaders.items() if step not in result.step_kinds)
+        if (turn := max((_turn(result, load()[:, :3]) for load in loads), default=0)) < _MOST_TURN:
+            return
+        said = f"it rotates by up to {turn:.0f}°"
+    yield warning(
+        f"The model was solved with NLGEOM, and {said}. The stresses were resolved along its "
+        "undeformed directions, which is wrong where the weld has turned: hold the model so that "
+        "it does not.",
+        "large-rotation",
+        Rank.UNCHECKED,
+    )
+
+
 def read_frd(path: Path) -> ResultFile:
     scanner = _Scanner(path)
     if b"    1C" not in scanner.content[:200] and b"    2C" not in scanner.content[:4096]:
@@ -186,6 +220,7 @@ def read_frd(path: Path) -> ResultFile:
     arrays: dict[str, Array] = {}
     steps: dict[tuple[str, bytes], int] = {}
     kinds: dict[int, StepKind] = {}
+    changes: set[int] = set()
     label, deck_step, deck = "", 1, survey_deck(path)
     while (line := scanner.line()).strip() != b"9999":
         if line.startswith(b"    2C"):
@@ -200,6 +235,8 @@ def read_frd(path: Path) -> ResultFile:
             key = (f"{label}{mode or 'time'} {float(line[12:24]):g}", line[58:63])
             step = steps.setdefault(key, len(steps) + 1)
             array = scanner.array(line, step, numbers)
+            if deck_step in deck.perturbations and not mode:
+                changes.add(step)
             if deck_step in deck.local_steps:
                 kinds[step] = "local"
             elif mode or array.name in _COMPLEX:
@@ -209,4 +246,8 @@ def read_frd(path: Path) -> ResultFile:
     labels = [label for label, _ in steps]
     result = ResultFile("CalculiX", points, cells, list(arrays.values()), labels, numbers)
     has_shells = deck.has_shells or _leaves_its_plane(points, arrays)
-    return replace(result, step_kinds=kinds, has_shells=has_shells)
+    result = replace(result, step_kinds=kinds, has_shells=has_shells)
+    notes = list(deck_warnings(deck))
+    if "NLGEOM" in deck.keywords:
+        notes += _large_rotations(result, arrays.get("DISP"))
+    return replace(result, assumptions=notes, perturbations=frozenset(changes))

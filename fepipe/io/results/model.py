@@ -1,7 +1,7 @@
 """What every result file is read into. Numbers stay in the file's own units."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fepipe.arrays import BoolArray, FloatArray, IntArray, padded
 from fepipe.errors import FepipeError, InputError
+from fepipe.notes import Note
 
 if TYPE_CHECKING:  # every case loads this module, and that one loads scipy
     from fepipe.stress.mesh.field import Location
@@ -19,6 +20,9 @@ if TYPE_CHECKING:  # every case loads this module, and that one loads scipy
 MOST_NODES = 20_000_000
 MOST_VALUES = 2**30
 """In one array."""
+
+AGAIN = " again"
+"""Added to the name of an array that an earlier one has too, so that neither hides the other."""
 
 Loader: TypeAlias = Callable[[], NDArray[Any]]
 StepKind: TypeAlias = Literal["mode", "harmonic", "local"]
@@ -78,6 +82,13 @@ class ResultFile:
     """Of the steps that the file marks as other than a static stress in the global axes."""
     has_shells: bool = False
     """Whether its flat elements are known to be shells, and not a plane section."""
+    perturbations: frozenset[int] = frozenset()
+    """The steps that hold a change of stress from the state before them."""
+
+    def unusual(self, notes: Iterable[Note]) -> list[Note]:
+        """The notes on reading its stresses. What is true of every Ansys file is no warning."""
+        usual = "nodes-without-stress" if self.format == "Ansys" else None
+        return [Note(note) if note.code == usual else note for note in notes]
 
 
 def in_space(points: NDArray[Any]) -> FloatArray:

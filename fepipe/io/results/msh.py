@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from fepipe.arrays import FloatArray, IntArray
 from fepipe.errors import InputError
 from fepipe.io.results.model import (
+    AGAIN,
     Array,
     CellBlock,
     ResultFile,
@@ -164,6 +165,8 @@ class _MshElements:
     numbers: list[IntArray] = field(default_factory=lambda: [np.zeros(0, dtype=int)])
     curves: dict[int, list[IntArray]] = field(default_factory=dict)
     """The node numbers of each curve, or in version 2 of each group."""
+    originals: IntArray = field(default_factory=lambda: np.zeros(0, dtype=int))
+    """The row of each element's first listing: version 2 lists it once for each of its groups."""
 
 
 def _read_elements(section: _MshSection, old: bool) -> _MshElements:
@@ -175,8 +178,13 @@ def _read_elements(section: _MshSection, old: bool) -> _MshElements:
         start += len(nodes)
         for owner in np.unique(owners).tolist() if family == "line" else ():
             mesh.curves.setdefault(owner, []).append(nodes[owners == owner].ravel())
+    mesh.originals = np.arange(start)
     for (family, _), parts in runs.items():
-        mesh.cells.append(CellBlock(family, *map(np.concatenate, zip(*parts, strict=True))))
+        block = CellBlock(family, *map(np.concatenate, zip(*parts, strict=True)))
+        if old:
+            _, first, same = np.unique(block.nodes, axis=0, return_index=True, return_inverse=True)
+            mesh.originals[block.rows] = block.rows[first[same.ravel()]]
+        mesh.cells.append(block.only(mesh.originals[block.rows] == block.rows))
     return mesh
 
 
@@ -198,7 +206,9 @@ def _curve_nodes(
     return sets
 
 
-def _values(parts: list[bytes], binary: bool, location: Location, numbers: IntArray) -> FloatArray:
+def _values(
+    parts: list[bytes], binary: bool, location: Location, numbers: IntArray, originals: IntArray
+) -> FloatArray:
     """The values of one view at one step, in the order of `numbers`."""
     found = []
     for section in (_MshSection(part, binary) for part in parts):
@@ -213,6 +223,7 @@ def _values(parts: list[bytes], binary: bool, location: Location, numbers: IntAr
             found.append((np.array([tag]), section.rows(size, (REAL, width))[0][None]))
     tags = np.concatenate([tags for tags, _ in found])
     rows = rows_of(numbers, tags, "node" if location == "nodes" else "element")
+    rows = rows if location == "nodes" else originals[rows]
     if location != "element nodes":
         return spread(len(numbers), rows, np.concatenate([values for _, values in found]))
     return by_element(len(numbers), [(rows[[n]], values) for n, (_, values) in enumerate(found)])
@@ -235,18 +246,23 @@ def read_msh(path: Path) -> ResultFile:
     mesh = _read_elements(_MshSection(first[b"Elements"], binary), old)
     views: dict[tuple[str, Location, int], dict[int, list[bytes]]] = {}
     times: dict[int, str] = {}
+    seen: set[tuple[object, ...]] = set()
     for name, content in sections:
         if name in _LOCATIONS:
             section = _MshSection(content, binary)
             strings, reals, integers = (section.counted_lines() for _ in range(3))
             key = (strings[0].strip('"'), _LOCATIONS[name], int(integers[1]))
+            # Only the partitions of one view share its name and its step.
+            while (place := (*key, integers[0], *integers[3:4])) in seen:
+                key = (key[0] + AGAIN, *key[1:])
+            seen.add(place)
             views.setdefault(key, {}).setdefault(int(integers[0]), []).append(content)
             times.setdefault(int(integers[0]), f"time {float(reals[0]):g}" if reals else "")
     steps, arrays = sorted(times), []
     for (title, location, width), parts in views.items():
         known = numbers if location == "nodes" else np.concatenate(mesh.numbers)
         loaders = {
-            steps.index(step) + 1: partial(_values, each, binary, location, known)
+            steps.index(step) + 1: partial(_values, each, binary, location, known, mesh.originals)
             for step, each in parts.items()
         }
         arrays.append(Array(title, location, width, loaders))

@@ -163,17 +163,18 @@ def _cells(found: Mapping[str, NDArray[Any]]) -> tuple[list[CellBlock], list[Not
     for block in vtk_cells(found["types"], found["ends"], found["nodes"]):
         cells.append(block.only(is_read[block.rows]))
         if block.family not in ("vertex", "line"):
-            others |= set(found["names"][block.rows[~is_read[block.rows]]].tolist())
+            rows = block.rows[(found["in_sector"] & ~is_read)[block.rows]]
+            others |= set(found["names"][rows].tolist())
     warnings = []
     if unread := ", ".join(map(str, sorted(others - set(_WITHOUT_STRESS)))):
         text = f"Ansys elements of the types {unread} are not read, and were left out."
         warnings.append(warning(text, "elements-not-read", Rank.UNSAFE))
     if found["sectors"] > 1:
         text = "The model is one sector of a cyclic one, whose sets are not expanded."
-        warnings.append(warning(text, "cyclic-sector", Rank.UNSAFE))
+        warnings.append(warning(text, "cyclic-sector", Rank.UNCHECKED))
     elif found["is_part"]:
         text = "The file is one part of a distributed solution: give the combined file."
-        warnings.append(warning(text, "part-of-distributed-result", Rank.UNSAFE))
+        warnings.append(warning(text, "part-of-distributed-result", Rank.UNCHECKED))
     return cells, warnings
 
 

@@ -35,6 +35,15 @@ def to_global(stresses: NDArray[Any], angles: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(turned[:, [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]]).reshape(stresses.shape)
 
 
+def _reals(result: Any, pointer: int) -> NDArray[Any]:
+    """A record of real numbers. The library reads one double for each 4 bytes that it states."""
+    values: NDArray[Any] = result.read_record(pointer)
+    if values.itemsize == 8:
+        words, flags = np.fromfile(result.filename, "<u4", 2, offset=4 * pointer).tolist()
+        return values if flags else values[: words // 2]
+    return values
+
+
 def _records(result: Any, number: int, rows: NDArray[Any]) -> Iterator[tuple[int, Any, Any]]:
     """The place in `rows`, the stresses and the angles of each element that has stresses."""
     if not result._solution_header(number)["ptrESL"]:
@@ -46,7 +55,7 @@ def _records(result: Any, number: int, rows: NDArray[Any]) -> Iterator[tuple[int
             index = result.read_record(head).tolist()
             # A negative pointer stands for a record of zeros.
             stresses, angles = (
-                result.read_record(head + index[n]) if index[n] > 0 else None
+                _reals(result, head + index[n]) if index[n] > 0 else None
                 for n in (_STRESSES, _ANGLES)
             )
             if index[_STRESSES]:
@@ -90,7 +99,12 @@ def extract(path: str, first: int) -> dict[str, Any]:
     kinds, names = np.asarray(mesh._ans_etype), dict(mesh.ekey.tolist())
     read = [kind for kind in np.unique(kinds).tolist() if names[kind] in (*_SOLIDS, *_SHELLS)]
     sets = range(first, min(result.nsets, first + max(_BATCH // len(kinds), 1)))
+    # A cyclic model may hold a copy of its sector, in the same place, for the imaginary part.
+    last = header["csEls"] if header["nSector"] > 1 and header["csEls"] else np.inf
+    in_sector = np.asarray(mesh.enum) <= last
+    read = [kind for kind in read if in_sector[kinds == kind].any()]
     found = {
+        "in_sector": in_sector,
         "points": grid.points,
         "numbers": grid.point_data["ansys_node_num"],
         "types": grid.celltypes,
@@ -107,7 +121,7 @@ def extract(path: str, first: int) -> dict[str, Any]:
     found |= {f"set {name}": numbers for name, numbers in mesh.node_components.items()}
     definitions = mesh.elem
     for kind in read:
-        rows = found[f"rows {kind}"] = np.flatnonzero(kinds == kind)
+        rows = found[f"rows {kind}"] = np.flatnonzero((kinds == kind) & in_sector)
         for number in found["sets"].tolist():
             values = found[f"stresses {kind} {number}"] = _stresses(result, number, kind, rows)
             corners = slice(_FIRST_NODE, _FIRST_NODE + values.shape[2])

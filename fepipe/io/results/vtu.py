@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 from fepipe.arrays import IntArray
 from fepipe.errors import InputError, located
 from fepipe.io.results.model import (
+    AGAIN,
     MOST_NODES,
     MOST_VALUES,
     Array,
@@ -215,6 +216,13 @@ def _pieces(path: Path, whole: bool = True) -> list[_Piece]:
             section = tag.name
         elif tag.name == "DataArray" and section != "FieldData":
             name = "" if section == "Points" else tag.attributes.get("Name", "")
+            if (section, name) in pieces[-1].arrays and "TimeStep" in tag.attributes:
+                raise InputError(
+                    "holds several time steps in one VTU file, which is not read: save it as a "
+                    "series (.pvd), or save one step"
+                )
+            while (section, name) in pieces[-1].arrays:
+                name += AGAIN
             pieces[-1].arrays[section, name] = tag
     if not any(piece.counts["Points"] for piece in pieces):
         raise InputError("holds no nodes")

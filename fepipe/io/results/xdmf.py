@@ -283,7 +283,12 @@ def read_xdmf(path: Path) -> ResultFile:
     states = [state for grid in top.findall("*/Domain/Grid") for state in document.states(grid)]
     if not states:
         raise InputError("holds no grid")
-    by_meshio = any(grid.get("Name") in ("Grid", "TimeSeries_meshio") for grid in top.iter("Grid"))
+    # The XDMF library also calls a grid "Grid", but writes Type where meshio has TopologyType.
+    by_meshio = any(
+        grid.get("Name") == "TimeSeries_meshio"
+        or (grid.get("Name") == "Grid" and grid.findall("*[@TopologyType][@NumberOfElements]"))
+        for grid in top.iter("Grid")
+    )
     held = [(time, pieces, document.attributes(pieces[0])) for time, pieces in states]
     # A file may also hold a mesh of tagged faces. The stresses are the widest array.
     first = max(held, key=lambda s: max(map(document.width, s[2].values()), default=0))[1]
