@@ -56,7 +56,7 @@ def _side_keys(node_keys: Keys, block: ElementBlock) -> Keys:
     return keys
 
 
-def _free_sides(region: MeshRegion) -> Iterator[BoolArray]:
+def free_sides(region: MeshRegion) -> Iterator[BoolArray]:
     """Yield, for each block, which sides (sides, elements) belong to one element alone."""
     used = np.zeros(len(region.points), dtype=bool)
     for block in region.blocks:
@@ -101,7 +101,7 @@ def _facets(
 
 def _boundary(region: MeshRegion) -> Iterator[_Facets]:
     """Yield the free faces of solid elements, or the free edges of plane ones."""
-    for number, free in enumerate(_free_sides(region)):
+    for number, free in enumerate(free_sides(region)):
         sides = region.blocks[number].shape.sides
         for shape in dict.fromkeys(side for side, _ in sides):
             rows = [row for row, (side, _) in enumerate(sides) if side is shape]

@@ -1,6 +1,6 @@
 """What is found in a mesh: weld toes, and places that might be welds. Lengths are in mm."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -10,8 +10,8 @@ from fepipe.arrays import FloatArray
 ToeKind: TypeAlias = Literal["corner", "butt", "end", "edge", "bar"]
 """Where a toe lies: on a plate's face, at a junction (corner) or at a joint in one plane (butt); on
 a shell's face ahead of an attachment's end; on a plate's edge, IIW's type b; on a solid bar."""
-ModelKind: TypeAlias = Literal["solid", "shell", "expanded shell"]
-Cause: TypeAlias = Literal["sharp corner", "facets", "fold", "rounded corner", "unjoined"]
+ModelKind: TypeAlias = Literal["solid", "plane", "shell", "expanded shell"]
+Cause: TypeAlias = Literal["sharp corner", "facets", "fold", "rounded corner", "unjoined", "marked"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +21,8 @@ class Toe:
     name: str
     kind: ToeKind
     line: FloatArray
-    """(points, 3), in order. A closed line ends on its first point, and a shell's toes of the
-    kinds "end" and "edge" are one point."""
+    """(points, 3), in order. A closed line ends on its first point, and the toes of a plane
+    section, and those of a shell of the kinds "end" and "edge", are one point."""
     directions: FloatArray
     """(points, 3): away from the weld, along the plate."""
     normals: FloatArray
@@ -31,8 +31,9 @@ class Toe:
     """Of the plate that the toe lies on, also on its edge. Of a bar, its diameter."""
     weld: str = ""
     """The name of the weld, which its toes share."""
-    plate_ends: bool = False
-    """Whether the plate ends at the weld, so that the weld carries the plate's forces."""
+    plate_ends: bool | None = None
+    """Whether the plate ends at the weld, so that the weld carries the plate's forces. Unset where
+    the mesh cannot tell, as where two plates cross."""
     face: Literal["top", "bottom"] | None = None
     """Of a shell. Unset on a solid, on an edge, and where the elements' normals disagree."""
 
@@ -64,3 +65,5 @@ class FoundWelds:
     doubtful: tuple[DoubtfulPlace, ...] = ()
     is_faceted: bool = False
     """Whether linear elements stand for curved faces, whose facets can pass for toes."""
+    outline: FloatArray = field(default_factory=lambda: np.zeros((0, 2, 3)))
+    """(segments, 2, 3): the model's edges, for a drawing."""

@@ -1,7 +1,10 @@
 """The welds that are to be checked, each with what its user says of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from fepipe.arrays import FloatArray
 from fepipe.stress.welds.toes import DoubtfulPlace, ModelKind, Toe
 
 
@@ -21,6 +24,8 @@ class WeldRow:
     """Whether the plate is welded from this face alone."""
     where: str = ""
     """The file and row, for messages. Empty for a toe that was found."""
+    check: bool | None = True
+    """False for a toe that the user has set aside, and unset for one that is still in doubt."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,3 +35,7 @@ class ModelWelds:
     model: ModelKind
     rows: tuple[WeldRow, ...]
     doubtful: tuple[DoubtfulPlace, ...] = ()
+    outline: FloatArray = field(default_factory=lambda: np.zeros((0, 2, 3)))
+    """(segments, 2, 3): the model's edges, for a drawing."""
+    left_out: tuple[Toe, ...] = ()
+    """Toes that the model shows, and that the user's table has no row for."""
