@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from fepipe.scans.analysis import profile
     from fepipe.storage import figures, load_result, save
     from fepipe.structures.analysis import hotspot, inspect
+    from fepipe.structures.welds.analysis import welds
     from fepipe.studies.analysis import study
 
 _HOMES = {
@@ -50,6 +51,7 @@ _HOMES = {
     "solve": "case.analysis",
     "stress_field": "case.field",
     "study": "studies.analysis",
+    "welds": "structures.welds.analysis",
 }
 
 __all__ = [
@@ -76,6 +78,7 @@ __all__ = [
     "solve",
     "stress_field",
     "study",
+    "welds",
 ]
 
 if not TYPE_CHECKING:

@@ -30,6 +30,7 @@ STORED_KINDS = {
     "kt table": ("beads", "BeadTableResult", "bead_table_page"),
     "profile": ("scans", "ProfileResult", "scan_page"),
     "hotspot": ("structures", "HotSpotResult", "hot_spot_page"),
+    "welds": ("structures.welds", "WeldsResult", "welds_page"),
     "rainflow": ("loads", "RainflowResult", "rainflow_page"),
     "study": ("studies", "StudyResult", "study_page"),
     "fit sn": ("fitting.sn", "SnFitResult", "sn_fit_page"),

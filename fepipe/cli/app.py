@@ -21,6 +21,7 @@ _COMMANDS = {
     "kt": "welds.kt",
     "profile": "welds.profile",
     "hotspot": "stresses.hotspot",
+    "welds": "stresses.welds",
     "inspect": "stresses.inspect",
     "rainflow": "stresses.rainflow",
     "study": "cases.study",

@@ -1,4 +1,4 @@
-"""The commands on stresses from a solver or a gauge: hotspot, inspect and rainflow."""
+"""The commands on stresses from a solver or a gauge: hotspot, welds, inspect and rainflow."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -8,7 +8,7 @@ import typer
 
 import fepipe
 from fepipe.cli.options import Decimal, Encoding, Folder, Json, Report, Sheet, with_flags
-from fepipe.cli.output import finish, show
+from fepipe.cli.output import finish, progress_bar, show
 
 
 @with_flags("structures/schema.py", "HotSpotSettings", first="direction")
@@ -27,6 +27,27 @@ def hotspot(
 ) -> None:
     """Hot-spot stress from another solver's result. With -o, seam.csv and seam.vtu hold it all."""
     finish(fepipe.hotspot(result, **keys), as_json, folder, report)
+
+
+@with_flags("structures/welds/schema.py", "FindingSettings")
+def welds(
+    model: Annotated[
+        Path, typer.Argument(metavar="MODEL", help="A solid, shell or plane model from any solver.")
+    ],
+    *,
+    folder: Folder = None,
+    report: Report = True,
+    as_json: Json = False,
+    **keys: Any,
+) -> None:
+    """Find every weld toe of a model. With -o, welds.csv lists them, to correct and check."""
+    from fepipe.structures.welds.table import refuse_to_replace_edits
+
+    if folder is not None:
+        refuse_to_replace_edits(folder)
+    with progress_bar("finding welds") as progress:
+        result = fepipe.welds(model, **keys, progress=progress)
+    finish(result, as_json, folder, report)
 
 
 def inspect(

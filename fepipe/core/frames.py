@@ -132,6 +132,7 @@ _TABLES: dict[str, dict[str, Callable[[Any], Iterable[Any]]]] = {
         "repairs": _rows("repairs"),
     },
     "hotspot": {"points": lambda result: [_row(point) for point in result.points or [result]]},
+    "welds": {"welds": _rows("welds")},
     "inspect": {"arrays": _rows("arrays")},
     "rainflow": {"cycles": _cycles},
     "study": {"runs": partial(_file, "study.csv")},

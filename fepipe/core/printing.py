@@ -15,6 +15,7 @@ _ANSWERS = {
     "profile": "critical.toe.kt critical.toe.toe_radius critical.toe.flank_angle "
     "critical.toe.side critical.section quality.level quality.status sections skipped",
     "hotspot": "hot_spot effective membrane bending rule toe points",
+    "welds": "model welds doubtful",
     "rainflow": "total_count cubic_mean_range minimum maximum unit samples",
     "study": "runs failing_the_check incomplete impossible failed points",
     "fit sn": "slope log10_constant scatter strength_2e6 characteristic.strength_2e6 unit "

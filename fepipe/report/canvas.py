@@ -108,7 +108,7 @@ def _length(text: str) -> float:
     return _CHARACTER * sum(1 + 0.7 * (east_asian_width(letter) in "WF") for letter in text)
 
 
-def _legend(axes: Axes, left: float) -> float:
+def _legend(axes: Axes, left: float, below: float = _UNDER_AXES) -> float:
     """Add the legend, and return its height."""
     handles, labels = axes.get_legend_handles_labels()
     if not labels:
@@ -117,7 +117,7 @@ def _legend(axes: Axes, left: float) -> float:
     widest = 0.92 * max(map(_length, labels)) + 0.42
     columns = max(1, min(int((WIDTH - 0.25) // widest), len(labels)))
     indent = left if columns * widest < WIDTH - left else 0.2
-    shift = ScaledTranslation(indent - left, -_UNDER_AXES, axes.figure.dpi_scale_trans)
+    shift = ScaledTranslation(indent - left, -below, axes.figure.dpi_scale_trans)
     axes.legend(
         handles,
         labels,
@@ -145,6 +145,8 @@ def _place_labels(axes: Axes, left: float) -> None:
 
 def finish(axes: Axes) -> Margins:
     """Add the ticks, the grid and the legend, and return the margins that they need."""
+    if not axes.axison:  # a picture, with no scales
+        return Margins(0.05, 0.78 if axes.child_axes else 0.05, 0.05 + _legend(axes, 0.05, 0.05))
     set_ticks(axes.xaxis, 6)
     has_scale = not isinstance(axes.yaxis.get_major_locator(), FixedLocator)
     texts = set_ticks(axes.yaxis, max(2, min(6, round(10 * shape_of(axes))))) if has_scale else []

@@ -101,7 +101,7 @@ def _steps(
     return tuple(dict.fromkeys(wanted))
 
 
-def _unit(
+def stated_unit(
     what: str, given: str | None, stated: str, target: str, notes: Notes
 ) -> tuple[float, str]:
     """Return the factor to `target` from the given or else the stated unit, and a clause on it."""
@@ -154,8 +154,10 @@ def open_source(settings: HotSpotSettings, notes: Notes, cases: Sequence[int] = 
             Rank.UNCHECKED,
         )
     note_local_axes(settings.file, result, arrays[0], notes)
-    to_mm, lengths = _unit("coordinates", settings.length_unit, result.length_unit, "mm", notes)
-    to_mpa, stresses = _unit("stresses", settings.stress_unit, arrays[0].unit, "MPa", notes)
+    to_mm, lengths = stated_unit(
+        "coordinates", settings.length_unit, result.length_unit, "mm", notes
+    )
+    to_mpa, stresses = stated_unit("stresses", settings.stress_unit, arrays[0].unit, "MPa", notes)
     what = _what_is_read(result, arrays, steps)
     notes.assume(f"{settings.file.name} was read as {what}; its {lengths}; its {stresses}.")
     return StressSource(result, arrays, surface, steps, to_mm, to_mpa)
