@@ -166,6 +166,9 @@ class Study(TableFormatKeys):
     `geometry.thickness`, overrides it; `tested_cycles` is compared with the lives."""
     columns: dict[str, Channel] = Field(default={}, max_length=1000)
     """For a key, `tested_cycles` or `runout`: the heading or number of its column in `table`."""
+    group_by: str | None = Field(default=None, max_length=200)
+    """The heading of a column in `table`, for each value of which there are statistics. If unset,
+    a table of scans takes the first that sets no key and whose values repeat."""
     sweep: dict[str, Values] = Field(default={}, max_length=_MOST_KEYS)
     """For each key such as `geometry.height`, a list or steps. Every combination is run."""
     scatter: dict[str, Distribution] = Field(default={}, max_length=_MOST_KEYS)
@@ -201,7 +204,7 @@ class Study(TableFormatKeys):
     def _a_table_stands_alone(self) -> Self:
         if self.table is not None and (self.sweep or self.scatter):
             raise InputError("table goes with neither sweep nor scatter: give each case a row")
-        for key in ("columns", *TableFormatKeys.model_fields):
+        for key in ("columns", "group_by", *TableFormatKeys.model_fields):
             if self.table is None and getattr(self, key):
                 raise InputError(f"{key} goes with table, and there is none")
         return self

@@ -16,7 +16,7 @@ from fepipe.errors import FepipeError, InputError
 from fepipe.io.tables.writer import Cells, csv_bytes
 from fepipe.notes import without_numbers
 from fepipe.studies.plan import StudyPlan
-from fepipe.studies.result import OpenCheck, Quantity, Ranking, RunProblem, StudyPoint
+from fepipe.studies.result import GoverningToe, OpenCheck, Quantity, Ranking, RunProblem, StudyPoint
 from fepipe.studies.row import MESH_ERRORS, PASSES, NoteParts, RowResult
 from fepipe.studies.statistics import band, describe_draws, finite, ranking
 
@@ -27,6 +27,14 @@ _UNITS = {
     "hours": "h",
     "strength_2e6": "MPa",
 }
+TOE_SIZES = {
+    "toe.kf_averaged": ("Kf, averaged stress", ""),
+    "toe.toe_radius": ("Toe radius", "mm"),
+    "toe.flank_angle": ("Flank angle", "°"),
+    "toe.height": ("Height", "mm"),
+    "toe.undercut": ("Undercut", "mm"),
+}
+"""The name and the unit of each size of a scan's governing toe."""
 _MOST_PROBLEMS = 20
 _BLOCK_ROWS = 20_000
 _BYTE_ORDER_MARK = "\ufeff".encode()
@@ -65,6 +73,20 @@ class Outcomes:
         """Each run's verdict, where it has one."""
         self.open_checks: dict[int, list[tuple[str, str, str]]] = {}
         """Those of each run that has any."""
+        self.toes: dict[int, GoverningToe] = {}
+        self.levels: dict[int, str] = {}
+        """With `toes`, of each run of a scan: its quality level."""
+
+    def toe_columns(self, numbers: Sequence[int]) -> dict[str, list[Any]]:
+        """Return these runs' governing toes and quality levels, if any run is of a scan."""
+        if not self.levels:
+            return {}
+        toes = [self.toes.get(number) for number in numbers]
+        columns = {
+            f"toe.{key}": [getattr(toe, key, None) for toe in toes]
+            for key in GoverningToe.model_fields
+        }
+        return columns | {"scan.quality.level": [self.levels.get(n) for n in numbers]}
 
     def verdict_columns(self, numbers: Sequence[int]) -> dict[str, Cells]:
         """Return these runs' statuses for study.csv, with what is unchecked or waived."""
@@ -157,6 +179,8 @@ class Outcomes:
         self.done[number] = True
         self.interpolated[number] &= row.from_factors
         self.statuses[number] = sys.intern(row.status)
+        if row.toe and row.level:
+            self.toes[number], self.levels[number] = row.toe, row.level
         if row.open_checks:
             self.open_checks[number] = [
                 (sys.intern(state), sys.intern(name), sys.intern(reason))
@@ -265,6 +289,8 @@ def single_points(
             interpolated=bool(outcomes.interpolated[number]),
             problem=outcomes.problem(number),
             status=cast(Any, outcomes.statuses[number] or None),
+            toe=outcomes.toes.get(number),
+            quality_level=outcomes.levels.get(number),
         )
 
 
@@ -291,6 +317,7 @@ def _table_block(plan: StudyPlan, outcomes: Outcomes, start: int) -> dict[str, C
     # A given `notch.kf` is both an input and a result, and the input is there in every row.
     results = {name: v for name, v in outcomes.quantities.items() if name not in plan.columns}
     columns |= {name: values[rows] for name, values in (plan.columns | results).items()}
+    columns |= outcomes.toe_columns(rows.tolist())
     columns |= outcomes.verdict_columns(rows.tolist())
     problems = [outcomes.problem(number) or "" for number in rows.tolist()]
     return columns | {"interpolated": outcomes.interpolated[rows], "problem": problems}

@@ -99,6 +99,51 @@ class Band(Record):
     observations: list[Observation] = []
 
 
+class GoverningToe(Record):
+    """The toe or hollow that governs the run of a scan. Lengths are in mm, angles in degrees."""
+
+    name: str
+    """Such as "left toe"."""
+    section: int
+    position: float
+    """Along the seam."""
+    toe_radius: float
+    resolved: bool
+    """False when the scan cannot tell the radius."""
+    flank_angle: float
+    height: float
+    undercut: float
+    kf_averaged: float | None
+    """Of its plane section, without misalignment."""
+
+
+class GroupQuantity(Record):
+    """One quantity over the rows of a group. A figure that rests on an endless life is None."""
+
+    count: int
+    mean: float | None
+    deviation: float | None
+    """The sample standard deviation; None too for a single row."""
+    median: float | None
+    minimum: float | None
+    maximum: float | None
+
+
+class Group(Record):
+    """The rows of a table that have one value in the column `group_by`."""
+
+    value: str
+    rows: list[int]
+    without_result: int
+    """How many of the rows are in none of these figures."""
+    statuses: dict[str, int]
+    """How many rows have each verdict."""
+    levels: dict[str, int]
+    """How many scans have each quality level."""
+    quantities: dict[str, GroupQuantity]
+    """Each result, and each size of the governing toes, such as `toe.undercut`."""
+
+
 class StudyPoint(Record):
     """One point of a sweep, one row of a table, or a whole Monte Carlo study with no sweep."""
 
@@ -112,6 +157,10 @@ class StudyPoint(Record):
     """Why the point has no result."""
     status: Literal["passes", "fails", "incomplete"] | None = None
     """Without scatter: the verdict's, if there is a design life."""
+    toe: GoverningToe | None = None
+    """Without scatter, of a scan."""
+    quality_level: str | None = None
+    """Likewise."""
     quantities: dict[str, Quantity] = {}
     """With scatter: the distribution of each quantity."""
     bands: dict[str, Band] = {}
@@ -245,3 +294,6 @@ class StudyResult(Result):
     table: CaseTable | None = None
     comparison: dict[str, MethodComparison] = {}
     """By life method, where the table has a column `tested_cycles`."""
+    group_by: str | None = None
+    """The heading of the column that `groups` go by."""
+    groups: list[Group] = []

@@ -12,11 +12,14 @@ from fepipe.case.keys import shapes_the_joint, varied_case
 from fepipe.case.schema import Case, build_joint, warn_of_units
 from fepipe.case.unused import note_unused_keys
 from fepipe.core.results import Notes
-from fepipe.joints.site import Joint
+from fepipe.joints.site import Joint, Site
 from fepipe.life.analysis import Assessment, assess_joint
 from fepipe.life.result import Verdict
 from fepipe.notes import Note, Rank, Severity, without_numbers
+from fepipe.scans.result import notch_name
+from fepipe.scans.sites import ScanFindings
 from fepipe.studies.beads import bead_joint, needs_the_field
+from fepipe.studies.result import GoverningToe
 
 NoteParts: TypeAlias = tuple[str, Severity, str, Rank]
 """The text, severity, code and rank of a note."""
@@ -72,6 +75,9 @@ class RowResult:
     """The state, name and reason of each check that is unchecked or waived."""
     from_factors: bool = False
     """Whether it rests on the factors that it was given, with no section solved for it."""
+    toe: GoverningToe | None = None
+    level: str | None = None
+    """With `toe`, of a scan: its quality level."""
 
 
 _wording = lru_cache(maxsize=500)(without_numbers)
@@ -141,6 +147,26 @@ def _open_checks(verdict: Verdict | None) -> list[tuple[str, str, str]]:
     return [(c.state, c.name, c.reason) for c in checks if c.state in ("unchecked", "waived")]
 
 
+def _of_scan(joint: Joint, site: Site) -> tuple[GoverningToe | None, str | None]:
+    """Return the governing toe of a scan, and its quality level."""
+    if not isinstance(joint.findings, ScanFindings):
+        return None, None
+    scan, place = joint.findings.scan, site.place
+    toes = (
+        GoverningToe(
+            name=notch_name(toe),
+            section=section.number,
+            position=section.position,
+            **toe.model_dump(include=set(GoverningToe.model_fields)),
+        )
+        for section in scan.sections
+        if section.position == place.position
+        for toe in section.notches
+        if f", {place.label}".endswith(f", {notch_name(toe)}")
+    )
+    return next(toes, None), scan.quality.level if scan.quality else None
+
+
 def run_row(setup: StudySetup, run: RunInputs, in_full: bool = False) -> RowResult:
     """Return the quantities, fatigue strengths and notes of one run."""
     case, joint, joint_notes = _case_and_joint(setup, run)
@@ -168,6 +194,7 @@ def run_row(setup: StudySetup, run: RunInputs, in_full: bool = False) -> RowResu
         assessment.verdict.status if assessment.verdict else "",
         _open_checks(assessment.verdict),
         bool(run.factors),
+        *_of_scan(joint, assessment.site),
     )
 
 

@@ -9,7 +9,7 @@ from fepipe.life.methods import Lives, method_label
 from fepipe.report.formatting import NO_FAILURE, counted, digits, figure, heading
 from fepipe.report.page import Answer, Cell, Chapter, Page, PageTable, Plot, answer, plot, table
 from fepipe.studies.labels import quantity_name
-from fepipe.studies.outcomes import is_worst_when_low, quantity_unit
+from fepipe.studies.outcomes import TOE_SIZES, is_worst_when_low, quantity_unit
 from fepipe.studies.result import CaseTable, MethodComparison, StudyPoint, StudyResult
 from fepipe.studies.row import PASSES
 
@@ -78,10 +78,11 @@ def _checked(study: StudyResult, cases: CaseTable) -> list[Answer]:
     used = {row: each.get("verdict.utilisation", math.inf) or 0.0 for row, each in checked.items()}
     worst = max(used, key=used.__getitem__)
     highest = "Unbounded" if used[worst] == math.inf else figure(used[worst], side="up")
+    has_life = any(name.endswith(".utilisation") for name in study.units)
     return [
         *answer("Rows that fail the check", study.failing_the_check, "", f"of {len(checked)}"),
         *answer("Rows that are incomplete", study.incomplete or None, "", f"of {len(checked)}"),
-        Answer("Highest utilisation", highest, note=f"row {worst}"),
+        *[Answer("Highest utilisation", highest, note=f"row {worst}")] * has_life,
     ]
 
 
@@ -156,6 +157,59 @@ def _row_tables(study: StudyResult, cases: CaseTable, factors: list[str]) -> Ite
             yield table(title, list(columns), zip_longest(*columns.values()), _TERMINAL_ROWS)
 
 
+def _toes(study: StudyResult, cases: CaseTable) -> Chapter:
+    """Where each scan's governing toe lies, and its shape."""
+    head = ["Row", "Label", "Toe", "Position (mm)"]
+    head += [*(heading(*each) for each in TOE_SIZES.values()), "Level", "Check", "Remark"]
+    rows: list[list[Cell]] = [
+        [
+            *(str(row), label, toe.name, round(toe.position, 2)),
+            *(getattr(toe, name.partition(".")[2]) for name in TOE_SIZES),
+            *(point.quality_level, point.status, None if toe.resolved else "radius unresolved"),
+        ]
+        for row, point, label in zip_longest(cases.rows, study.points, cases.labels)
+        if (toe := point.toe)
+    ]
+    return Chapter("Governing toes", tables=[table("", head, rows, _TERMINAL_ROWS)])
+
+
+def _tally(counts: dict[str, int]) -> str:
+    return ", ".join(f"{name}: {count}" for name, count in counts.items())
+
+
+def _groups(study: StudyResult) -> Chapter:
+    """The groups' verdicts and levels, and then each main quantity with a row for each group."""
+    by = study.group_by or ""
+    counts: list[list[Cell]] = [
+        [
+            *(each.value or "(blank)", len(each.rows), each.without_result or None),
+            *(_tally(each.statuses), _tally(each.levels)),
+        ]
+        for each in study.groups
+    ]
+    head = ["Group", "Rows", "Without a result", "Verdicts", "Quality levels"]
+    tables = [table("", head, counts, _TERMINAL_ROWS)]
+    main = [n for n in study.units if n.endswith((".cycles", "verdict.utilisation"))]
+    named = {n: (quantity_name(n), quantity_unit(n)) for n in main or study.units} | TOE_SIZES
+    for name, (title, unit) in named.items():
+        head = [
+            heading(each, unit) for each in ("Mean", "Deviation", "Median", "Least", "Greatest")
+        ]
+        rows: list[list[Cell]] = [
+            [
+                *(each.value or "(blank)", found.count, found.mean, found.deviation),
+                *(
+                    NO_FAILURE if value is None else value
+                    for value in (found.median, found.minimum, found.maximum)
+                ),
+            ]
+            for each in study.groups
+            if (found := each.quantities.get(name))
+        ]
+        tables.append(table(title, ["Group", "Rows", *head], rows, _TERMINAL_ROWS))
+    return Chapter(f"By {by}", tables=tables)
+
+
 def table_page(study: StudyResult, cases: CaseTable) -> Page:
     """Each method's record on the tests, if there are any, and the lives of each row."""
     lives = [name for name in study.units if name.endswith(".cycles")]
@@ -168,6 +222,8 @@ def table_page(study: StudyResult, cases: CaseTable) -> Page:
     chapters = [
         _comparison(study, cases),
         Chapter("Rows without a result", tables=[table("", ["Row", "Problem"], bad)]),
+        _groups(study),
+        _toes(study, cases),
         Chapter("Rows", tables=list(_row_tables(study, cases, factors))),
         Chapter(
             "Columns that set keys", tables=[table("", ["Key", "Heading"], cases.columns.items())]

@@ -23,6 +23,7 @@ from fepipe.errors import InputError
 from fepipe.io.tables import Cells, csv_bytes
 from fepipe.notes import Rank
 from fepipe.studies.comparison import comparison
+from fepipe.studies.groups import groups, likely_column, named_column
 from fepipe.studies.notes import add_run_notes
 from fepipe.studies.outcomes import Outcomes, single_points
 from fepipe.studies.result import CaseTable, StudyResult
@@ -93,6 +94,7 @@ def _study_csv(rows: CaseRows, outcomes: Outcomes) -> bytes:
         f"{name} (result)" if name in own else name: outcomes.quantities[name]
         for name in _quantities(outcomes)
     }
+    results |= outcomes.toe_columns(range(len(rows)))
     results |= outcomes.verdict_columns(range(len(rows)))
     results["problem"] = [outcomes.problem(index) or "" for index in range(len(rows))]
     results["warnings"] = [outcomes.warnings.get(index, "") for index in range(len(rows))]
@@ -152,6 +154,7 @@ def table_study(
     tables, notes = dict(case), Notes()
     study = checked(_StudyAlone, {"study": tables.pop("study")}, folder).study
     rows = read_case_rows(study, folder, notes)
+    group_by = named_column(rows, study.group_by)
     outcomes = Outcomes(len(rows), rows.rows.tolist())
     runs = _TableRuns(tables, folder, rows, outcomes)
     run_rows(run_whole_case, runs.setups, runs.by_shape(), _AT_A_TIME, outcomes, batch, progress)
@@ -167,6 +170,8 @@ def table_study(
 
     points, table = list(single_points(numbers, outcomes)), _described(rows)
     compared = comparison(points, table, notes)
+    if group_by is None and outcomes.levels:
+        group_by = likely_column(rows, notes)
     notes.attachments["study.csv"] = partial(_study_csv, rows, outcomes)
     return StudyResult(
         title=str(tables.get("title", "")),
@@ -175,5 +180,7 @@ def table_study(
         points=points,
         table=table,
         comparison=compared,
+        group_by=group_by,
+        groups=groups(rows, group_by, outcomes, _quantities(outcomes)) if group_by else [],
         **notes.as_fields(),
     )
