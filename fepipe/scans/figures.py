@@ -175,7 +175,7 @@ def _stress_ribbons(axes: Axes, scan: ProfileResult) -> None:
         stresses, lines = zip(*sorted(notches), strict=True)  # the highest is drawn last
         ribbons = LineCollection(lines, array=stresses, cmap="YlOrRd", lw=5, rasterized=True)
         axes.add_collection(ribbons, autolim=False)
-        colour_bar(axes, ribbons, "Kf, averaged, with misalignment")
+        colour_bar(axes, ribbons, "Averaged stress factor")
 
 
 @Drawing
@@ -199,5 +199,5 @@ def seam_from_above(axes: Axes, scan: ProfileResult) -> None:
             place = (row.start + row.end) / 2, row.across + 1.8 * reach * side
             axes.text(*place, label(f"{number}: {row.level}"), size=SMALL, ha="center", va="center")
     axes.set(xlim=(along[0], along[-1]), ylim=(across[-1], across[0]), xlabel=_ALONG)
-    axes.set_ylabel("Across, from left to right (mm)")
+    axes.set_ylabel("Across the seam (mm)")
     axes.set_box_aspect(0.6)

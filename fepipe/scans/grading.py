@@ -10,7 +10,7 @@ from fepipe.core.results import Notes
 from fepipe.io.tables import csv_bytes
 from fepipe.scans.quality.analysis import Requirement, grade
 from fepipe.scans.quality.result import Face, Imperfection
-from fepipe.scans.quality.sizes import HOLLOWS, FaceGauges
+from fepipe.scans.quality.sizes import FaceGauges
 from fepipe.scans.reading import ScannedFace
 from fepipe.scans.result import ScanSection, Unassessed
 
@@ -52,13 +52,12 @@ def _table(rows: list[Imperfection]) -> bytes:
 
 def _finished(section: ScanSection, middles: dict[Face, float]) -> ScanSection:
     """Return a section without its gauges, and with the places of its notches from them."""
-    toes: list[float] = []
-    hollows: list[float] = []
-    for gauge in section.gauges:
-        for kind, _, _, x, _ in gauge.readings:
-            if kind in HOLLOWS:
-                (toes if kind == "undercut" else hollows).append(round(x - middles[gauge.face], 3))
-    across = [*toes, *hollows]
+    across = [
+        round(x - middles[gauge.face], 3)
+        for key in ("toes", "hollows")
+        for gauge in section.gauges
+        for x in getattr(gauge, key)
+    ]
     is_sound = len(across) == len(section.notches)
     return section.model_copy(update={"gauges": [], "across": across if is_sound else []})
 

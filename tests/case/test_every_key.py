@@ -33,6 +33,7 @@ FILES = {
     "gauge.csv": "a,b,c\n" + "0,0,0\n150,20,30\n60,-10,0\n70,0,-20\n-20,5,0\n" * 3 + "200,0,0\n",
     "rates.csv": "dK,da/dN\n10,1e-9\n9000,0.5\n",
     "corners.csv": "x,y,radius\n-90,0,0\n90,0,0\n90,12,0\n10,12,1\n0,18,0\n-90,18,0\n",
+    "limits.toml": "[offset]\nB = 0.1",
     "fit.toml": "[life.strain]\nyoungs_modulus = 190000",
 }
 LINE = {"coefficient": 300, "exponent": -0.5}
@@ -102,6 +103,8 @@ TRIED = {
     "components": ["yy,xx,zz,xy,xz,yz"],
     "between": [[0, 1]],
     "step": [2],
+    "level": ["C"],
+    "limits": ["limits.toml"],
     **dict.fromkeys(("linear_swt", "plastic_energy"), (LINE | {"coefficient": 40},)),
     **dict.fromkeys(("total_energy", "total_energy_range"), (LINE | {"coefficient": 40},)),
 }
@@ -183,6 +186,7 @@ CASES = {
     "plate": (LOADED | shaped("plate", width=None) | ON_OWN, "geometry solver"),
     "result": (LOADED | shaped("result") | ON_OWN, "geometry"),
     "butt": (LOADED | shaped("butt") | MESHED, "geometry solver notch"),
+    "graded": (shaped("profile", file="scan.csv") | MESHED, "quality"),
 }
 """Each case, and the beginnings of the keys that are changed in it."""
 SLOW_CASES = {

@@ -141,10 +141,10 @@ def _note_basis(wanted: Requirement, faces: Sequence[FaceGauges], notes: Notes) 
     if len(faces) > 1:
         notes.assume("A bead on the back is graded as a second cap.")
     if settings.throat is not None and is_butt:
-        text = "The nominal throat is not used, as the scan is of a butt weld."
+        text = "quality.throat is not used, as the scan is of a butt weld."
         notes.warn(text, "unused-quality.throat", Rank.DOUBTFUL)
     if settings.girth and not is_butt:
-        text = "The limits of a girth weld are not used, as the scan is of a fillet weld."
+        text = "quality.girth is not used, as the scan is of a fillet weld."
         notes.warn(text, "unused-quality.girth", Rank.DOUBTFUL)
 
 

@@ -15,10 +15,16 @@ THROAT, LEG = "throat", "leg"
 """Readings that are no imperfections themselves."""
 GRID = np.linspace(-1, 1, 81)
 """Where a gauge has its heights, in widths of the weld from its middle."""
+SHALLOWEST = 0.05
+"""A shallower hollow, in mm, is the roughness of the plate."""
 _SLIGHT = 0.04
 """A shallower undercut, in mm, does not steepen the flank."""
 _PAST_GROOVE = 1.6
 """How far a groove reaches up the flank, over how far it reaches into the plate."""
+_AT_TOE = 0.5
+"""A hollow whose floor is within this many mm of a toe's is that toe's undercut."""
+_WHOLE_FACE = 0.7
+"""A hollow over more than this part of a fillet's face is its concavity, which the throat shows."""
 _CLEAR_OF_TOES = 0.15
 """The part of a fillet's face at each end that belongs to its toe."""
 
@@ -57,11 +63,15 @@ def _hollows(weld: MeasuredWeld, face: Face) -> Iterator[_Reading]:
         floor = weld.contour.at(np.array([flaw.floor]))
         place = complex(floor[0])
         below = -max(float(border.plate.local(floor).imag[0]) for border in weld.borders)
+        at_toe = [toe for toe in weld.toes if abs(flaw.floor - toe.hollow.root) < _AT_TOE]
         if not flaw.in_weld:
             yield "gouge", flaw.plate.side, flaw.depth, place
-        elif weld.is_butt and below > 0:
+        elif at_toe:  # the inner half of a deep undercut
+            plate = at_toe[0].plate
+            yield "undercut", plate.side, -float(plate.local(floor).imag[0]), place
+        elif weld.is_butt and below >= SHALLOWEST:
             yield "root concavity" if face == "back" else "underfill", "weld", below, place
-        else:
+        elif weld.is_butt or flaw.last - flaw.first < _WHOLE_FACE * weld.width:
             yield "crater", "weld", flaw.depth, place
 
 
@@ -114,6 +124,10 @@ def _gauge(weld: MeasuredWeld, face: Face) -> Gauge:
     points, middle = weld.contour.points - weld.middle, section.as_given(weld.middle)
     x = np.maximum.accumulate(points.real)
     heights = np.interp(weld.width * GRID, x, points.imag, np.nan, np.nan).round(3)
+
+    def across(distances: list[float]) -> list[float]:
+        return [section.as_given(at).real for at in weld.contour.at(np.array(distances)).tolist()]
+
     return Gauge(
         face=face,
         kind=kind,
@@ -124,6 +138,8 @@ def _gauge(weld: MeasuredWeld, face: Face) -> Gauge:
             (name, side, size, (given := section.as_given(place)).real, given.imag)
             for name, side, size, place in readings
         ],
+        toes=across([toe.hollow.root for toe in weld.toes]) if weld.toes else [],
+        hollows=across([flaw.floor for flaw in weld.flaws]) if weld.flaws else [],
         is_whole=not lone,
         middle=middle.real,
         heights=[None if math.isnan(each) else each for each in heights.tolist()],

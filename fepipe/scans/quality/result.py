@@ -113,6 +113,9 @@ class Gauge(Record):
     spacing: float
     readings: list[tuple[str, WeldSide, float, float, float]]
     """The kind, side and size of each, and its place in the coordinates of the cut."""
+    toes: list[float]
+    hollows: list[float]
+    """With `toes` and `middle`: places across the cut."""
     is_whole: bool
     """False for a trace that stops on the bead."""
     middle: float

@@ -1,7 +1,7 @@
 """Each size along the seam, with its error, from the gauges of the sections."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
@@ -10,15 +10,16 @@ import numpy as np
 
 from fepipe.arrays import BoolArray, FloatArray
 from fepipe.geometry.scan.points import Points, robust_deviation, running_median
-from fepipe.scans.quality.gauging import LEG, THROAT
+from fepipe.geometry.scan.relief import runs
+from fepipe.scans.quality.gauging import LEG, SHALLOWEST, THROAT
 from fepipe.scans.quality.result import Face, Gauge, Kind, WeldSide
 
 HOLLOWS = ("undercut", "gouge", "underfill", "crater", "root concavity")
 """The kinds that are absent from a sound weld."""
 _POOLED, _REAL = 9, 4.0
 """A size is the median over so many sections, unless it is so many deviations away from that."""
-_SHALLOWEST = 0.05
-"""A shallower hollow, in mm, is the roughness of the plate."""
+_CLOSE = 1.0
+"""A bead's slope changes little between sections that are within this many mm."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,19 +86,44 @@ class Sizes:
         return np.asarray(self.values > 0)
 
 
-def _pooled(values: FloatArray, least: float) -> tuple[FloatArray, float]:
+def _pooled(values: FloatArray, scatter: float, most: float = math.inf) -> tuple[FloatArray, float]:
     """Return the sizes without the noise from section to section, and that noise's deviation.
 
     Otherwise the worst of many sections would read high. A size that stands out is kept.
+    `scatter` is the deviation to expect, and any more than `most` is the weld's own shape.
     """
     is_known = np.isfinite(values)
     known = values[is_known]
     if len(known) < _POOLED:
-        return values, least
-    deviation = robust_deviation(np.diff(known)) / math.sqrt(2)
+        return values, scatter
+    steps = np.abs(np.diff(known))
+    # The median is the rougher estimate, but the ends of a flaw do not raise it.
+    deviation = min(robust_deviation(steps), 1.2 * float(np.median(steps)) / 0.6745) / math.sqrt(2)
+    if deviation > most:
+        return values, max(scatter, most / 2)
     usual, pooled = running_median(known, _POOLED), values.copy()
     pooled[is_known] = np.where(np.abs(known - usual) > _REAL * deviation, known, usual)
     return pooled, deviation
+
+
+def _without_strays(angles: FloatArray, positions: FloatArray) -> FloatArray:
+    """Return the angles without any that no neighbour bears out, as a spike may mislead a fit."""
+    is_known = np.isfinite(angles)
+    if is_known.sum() < _POOLED or np.median(np.diff(positions)) > 1.01 * _CLOSE:
+        return angles
+    kept = angles.copy()
+    kept[is_known] = running_median(angles[is_known], 3)
+    return kept
+
+
+def _join_craters(found: Mapping[tuple[str, WeldSide], Sizes]) -> None:
+    """Leave out the ends of an underfill or a root concavity, whose floor is above the plates."""
+    if craters := found.get(("crater", "weld")):
+        deep = [found[key].is_there for key in found if key[0] in ("underfill", "root concavity")]
+        for is_deep in deep:
+            for run in runs(craters.is_there | is_deep):
+                if is_deep[run].any():
+                    craters.values[run] = craters.errors[run] = 0.0
 
 
 def _readings(face: FaceGauges) -> dict[tuple[str, WeldSide], tuple[FloatArray, Points]]:
@@ -121,8 +147,9 @@ def _scatter_and_bias(face: FaceGauges, kind: str, values: FloatArray) -> tuple[
     """
     noise, spacing, each = face.noise, face.spacing, np.ones(len(values))
     if kind == "toe angle":  # few points fall on a steep flank
-        steepness = np.tan(np.radians(np.clip(180 - np.nan_to_num(values), 0, 70)))
-        return 40 * noise, 0.1 + 4 * spacing * steepness**2
+        slopes = 180 - np.nan_to_num(values) - 45 * (face.gauges[0].kind == "fillet")
+        steepness = np.tan(np.radians(np.minimum(np.abs(slopes), 70)))
+        return 40 * noise, 0.1 + 3 * spacing * steepness**2
     if kind in HOLLOWS:
         return 0.7 * noise, spacing / 5 * each
     if kind in (LEG, THROAT):
@@ -135,14 +162,15 @@ def _sizes(
 ) -> Sizes:
     scatter, bias = _scatter_and_bias(face, kind, values)
     if kind in HOLLOWS:
-        values = np.where(values >= _SHALLOWEST, values, np.nan)
-        pooled, deviation = _pooled(values, scatter)
-        if deviation > 3 * scatter:  # the hollow itself changes from one section to the next
-            pooled, deviation = values, scatter
+        values = np.where(values >= SHALLOWEST, values, np.nan)
+        pooled, deviation = _pooled(values, scatter, 3 * scatter)
         values = np.nan_to_num(pooled)
         errors = np.where(values > 0, bias + 2 * deviation, 0.0)
     else:
-        values, deviation = _pooled(values, scatter)
+        is_height = kind in ("excess metal", "convexity")  # which rests on no fit
+        values, deviation = _pooled(values, scatter, 4 * scatter if is_height else math.inf)
+        if kind == "toe angle":
+            values = _without_strays(values, face.positions)
         errors = bias + 2 * deviation
     values = np.abs(values) if kind == "offset" else values
     return Sizes(face, cast(Kind, kind), side, values, errors, places, np.zeros(len(values)))
@@ -151,6 +179,7 @@ def _sizes(
 def sizes_along(face: FaceGauges, nominal_throat: float | None) -> Iterator[Sizes]:
     """Yield every size of one face that a level limits."""
     found = {key: _sizes(face, *key, *each) for key, each in _readings(face).items()}
+    _join_craters(found)
     throat = found.pop((THROAT, "weld"), None)
     if throat is None:
         yield from found.values()
