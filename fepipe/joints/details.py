@@ -73,3 +73,5 @@ class ScannedToe:
     secondary_bending: float
     looks_treated: bool = False
     """Whether its shape is that of a ground or peened toe."""
+    is_plane: bool = True
+    """False where `factors` are from 3D or pooled along the seam, and not its section's own."""

@@ -25,8 +25,9 @@ from fepipe.io.tables import csv_bytes
 from fepipe.joints.schema import NotchSettings, SolverSettings
 from fepipe.scans.coverage import note_unassessed, unassessed_sections
 from fepipe.scans.grading import graded
-from fepipe.scans.notes import add_scan_notes, misalignment_steps
+from fepipe.scans.notes import add_scan_notes, assessed_steps, misalignment_steps
 from fepipe.scans.pairing import paired
+from fepipe.scans.pooling import Runs, pooled
 from fepipe.scans.quality.analysis import Requirement
 from fepipe.scans.quality.schema import QualitySettings
 from fepipe.scans.reading import ScannedFace, read_face
@@ -47,6 +48,7 @@ from fepipe.scans.section import (
     measure_section,
     solve_section,
 )
+from fepipe.scans.short_flaws import with_short_flaws
 from fepipe.scans.views import plot_data
 
 TABLE = "seam.csv"
@@ -107,7 +109,7 @@ def _table(sections: Sequence[ScanSection]) -> bytes:
             low, high = toe.toe_radius_interval
             rows.append(
                 {"section": section.number, "position": section.position}
-                | toe.model_dump(exclude={"toe_radius_interval"})
+                | toe.model_dump(exclude={"toe_radius_interval", "path_start"})
                 | {"toe_radius_low": low, "toe_radius_high": high}
                 | section.model_dump(
                     exclude={
@@ -124,16 +126,35 @@ def _table(sections: Sequence[ScanSection]) -> bytes:
     return csv_bytes({key: [row[key] for row in rows] for key in rows[0]})
 
 
+def _outcomes(
+    plan: ScanPlan,
+    jobs: Sequence[SectionPoints],
+    runs: Runs,
+    batch: Batch,
+    progress: Progress | None,
+) -> list[ScanSection | Failed]:
+    """Measure every section, and solve those for which no like one can stand."""
+    solve, chosen = partial(solve_section, plan), runs.to_solve()
+    marked = [replace(job, is_solved=job.number in chosen) for job in jobs]
+    outcomes = dict(enumerate(batch.map(solve, marked, progress if len(jobs) > 1 else None), 1))
+    measured = [each for each in outcomes.values() if not isinstance(each, Failed)]
+    lent = runs.lent(measured, chosen)
+    if rest := sorted({each.number for each in measured} - chosen - set(lent)):
+        outcomes.update(zip(rest, batch.map(solve, [jobs[n - 1] for n in rest]), strict=True))
+    return list((outcomes | lent).values())
+
+
 def _solve_sections(
     plan: ScanPlan,
     jobs: Sequence[SectionPoints],
+    runs: Runs,
     batch: Batch,
     progress: Progress | None,
     front: ScannedFace,
     name: object,
 ) -> tuple[list[ScanSection], list[SkippedSection]]:
     """Return the sections that were measured, and those that had to be skipped."""
-    outcomes = batch.map(partial(solve_section, plan), jobs, progress if len(jobs) > 1 else None)
+    outcomes = _outcomes(plan, jobs, runs, batch, progress)
     sections, skipped = [], []
     for job, outcome in zip(jobs, outcomes, strict=True):
         if not isinstance(outcome, Failed):
@@ -193,7 +214,7 @@ def plan_scan(
         compiled=front.weld == "butt" or len(front.cuts.sections) >= _MANY_SECTIONS,
     )
     jobs, unassessed = paired(faces, notes)
-    back = faces[1].cuts if geometry.back else None
+    back = faces[1] if geometry.back else None
     return plan, jobs, replace(front, unassessed=tuple(unassessed), back=back)
 
 
@@ -211,10 +232,14 @@ def analyse_scan(
     notes = Notes()
     plan, jobs, front = plan_scan(geometry, solver, material, critical_distance, notes)
     plan, wanted = replace(plan, solves=solves), wanted or Requirement.of(None)
-    sections, skipped = _solve_sections(plan, jobs, batch, progress, front, geometry.file)
+    pilots = [face.pilot for face in (front, front.back) if face]
+    runs = Runs.of(jobs, pilots) if solves else Runs.apart(len(jobs))
+    sections, skipped = _solve_sections(plan, jobs, runs, batch, progress, front, geometry.file)
+    sections = pooled(plan, sections, runs, notes)
+    sections, short_flaws = with_short_flaws(plan, jobs, sections, notes)
     add_scan_notes(plan, sections, skipped, notes)
     loaded = [(section, toe) for section in sections for toe in section.notches if toe.loaded]
-    section, toe = max(loaded, key=lambda pair: severity(pair[1]))
+    section, toe = max(loaded, key=lambda pair: (severity(pair[1]), not pair[0].solved_in))
     views = plot_data(measure_section(plan, jobs[section.number - 1]), toe)
     cuts = [job.faces for job in jobs]
     unassessed = [*front.unassessed, *unassessed_sections(sections, skipped, cuts)]
@@ -235,12 +260,14 @@ def analyse_scan(
         steps=[
             Step(name="Averaged stress factor Kf in tension", value=toe.kf_averaged),
             Step(name="Averaged stress factor Kf in bending", value=toe.kf_averaged_bending),
+            *assessed_steps(toe),
             Step(name="Kt in tension", value=toe.kt),
             Step(name="Kt in bending", value=toe.kt_bending),
             *misalignment_steps(plan, section, toe),
         ]
         * solves,
         is_solved=solves,
+        short_flaws=short_flaws,
         **graded(wanted, sections, unassessed, front, plan.thickness, notes),
         skipped=skipped,
         unassessed=unassessed,

@@ -34,7 +34,7 @@ def _locate(
     front: ScannedFace, face: Face, position: float, point: complex
 ) -> tuple[float, float, float]:
     """The back has axes of its own, and is paired with the front from their starts."""
-    cuts = front.back if face == "back" and front.back else front.cuts
+    cuts = (front.back if face == "back" and front.back else front).cuts
     return cuts.placed(
         position + cuts.sections[0].position - front.cuts.sections[0].position, point
     )

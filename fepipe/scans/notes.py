@@ -144,8 +144,8 @@ def _note_stresses(plan: ScanPlan, sections: Sequence[ScanSection], notes: Notes
     )
     if hollows := [each for section in sections for each in section.hollows]:
         notes.assume(
-            "A hollow that is no toe is solved as a notch of its own, and as if it ran along the "
-            "whole seam, which overstates a short one."
+            "A hollow that is no toe is solved as a notch of its own. A plane section takes it to "
+            "run along the whole seam, which overstates a short one."
         )
     if hollows or any(toe.undercut for toe in toes):
         notes.assume(
@@ -174,6 +174,16 @@ def _note_stresses(plan: ScanPlan, sections: Sequence[ScanSection], notes: Notes
         )
 
 
+def assessed_steps(toe: Toe) -> list[Step]:
+    """Return the averaged stress factors that a life rests on, unless they are the section's."""
+    how = {"pooled": "as the mean of like sections", "solid": "from the flaw in 3D"}
+    return [
+        Step(name=f"Kf in {load}, {how[toe.assessed_by]}", value=value)
+        for load, value in (("tension", toe.kf_assessed), ("bending", toe.kf_assessed_bending))
+        if toe.assessed_by in how
+    ]
+
+
 def misalignment_steps(plan: ScanPlan, section: ScanSection, toe: Toe) -> list[Step]:
     """Return the steps from axial and angular misalignment to Kt with misalignment."""
     if not plan.solves or plan.span is None or section.offset is None or section.kink is None:
@@ -185,9 +195,9 @@ def misalignment_steps(plan: ScanPlan, section: ScanSection, toe: Toe) -> list[S
     averaged = [
         Step(
             name="Averaged stress factor with misalignment",
-            value=toe.kf_averaged_misaligned,
+            value=toe.kf_assessed_misaligned,
             equation="Kf + (ke + kα)·|Kf,bending|",
-            working=f"{toe.kf_averaged or 0:.5g} + {added}·{abs(toe.kf_averaged_bending or 0):.5g}",
+            working=f"{toe.kf_assessed or 0:.5g} + {added}·{abs(toe.kf_assessed_bending or 0):.5g}",
         )
     ]
     return [

@@ -57,8 +57,8 @@ class ScannedFace:
     """All that are like the typical one, by their position along the seam."""
     unassessed: tuple[Unassessed, ...] = ()
     """What is known to be left out before any section is solved."""
-    back: ScanCuts | None = None
-    """Of a front: the cuts of the back, if that was scanned."""
+    back: "ScannedFace | None" = None
+    """Of a front: the back, if that was scanned."""
 
     def why_skipped(self, cut: ScanCut, thickness: float) -> str | None:
         """Return what the scan lacks in a section that could not be measured, if anything."""

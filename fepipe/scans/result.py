@@ -1,9 +1,12 @@
 """The result of measuring and solving a scanned weld. Lengths are in mm, angles in degrees."""
 
-from typing import Any, Literal
+from collections.abc import Sequence
+from typing import Any, Literal, Self, TypeAlias
 
 from fepipe.core.results import Record, Result, Step
 from fepipe.scans.quality.result import Gauge, Imperfection, Quality, Repair, SeamView
+
+AssessedBy: TypeAlias = Literal["section", "pooled", "solid"]
 
 
 class Toe(Record):
@@ -44,6 +47,14 @@ class Toe(Record):
     """Negative on the back."""
     kf_averaged_misaligned: float | None = None
     """kf_averaged + secondary_bending·|kf_averaged_bending|."""
+    kf_assessed: float | None = None
+    """The averaged stress factor that a life rests on. `kf_averaged` is the plane section's own."""
+    kf_assessed_bending: float | None = None
+    kf_assessed_misaligned: float | None = None
+    assessed_by: AssessedBy = "section"
+    """Where those three come from: this section, the mean of like sections, or a piece in 3D."""
+    path_start: tuple[float, float] | None = None
+    """Of the worst path: across the seam and up, in the axes that the section was cut in."""
     path_at_toe: bool = True
     """False when the worst path starts elsewhere, as in a valley between passes."""
     kt: float | None = None
@@ -69,6 +80,29 @@ class Toe(Record):
     def in_weld(self) -> bool:
         """Whether it is a hollow between the toes."""
         return "in the weld" in (self.hollow or "")
+
+    @property
+    def plane_factors(self) -> tuple[float, float]:
+        """The section's own averaged stress factors in tension and bending; 0 if it has none."""
+        return self.kf_averaged or 0.0, self.kf_averaged_bending or 0.0
+
+    def assessed(
+        self, by: AssessedBy, tension: float | None, bending: float | None, secondary: float
+    ) -> Self:
+        """The same toe with these averaged stress factors for its life, and this km − 1."""
+
+        def misaligned(tension: float | None, bending: float | None) -> float | None:
+            return None if tension is None else tension + secondary * abs(bending or 0.0)
+
+        changes = {
+            "assessed_by": by,
+            "kf_assessed": tension,
+            "kf_assessed_bending": bending,
+            "kf_assessed_misaligned": misaligned(tension, bending),
+            "kf_averaged_misaligned": misaligned(self.kf_averaged, self.kf_averaged_bending),
+            "kt_misaligned": misaligned(self.kt, self.kt_bending),
+        }
+        return self.model_copy(update=changes)
 
 
 class Unassessed(Record):
@@ -131,11 +165,36 @@ class ScanSection(Record):
     """Where each toe, and then each hollow, lies across the seam, as in `SeamView`."""
     gauges: list[Gauge] = []
     """What grading reads. A finished result has none."""
+    solved_in: int | None = None
+    """The number of the like section whose stresses it has, unless it was solved itself."""
 
     @property
     def notches(self) -> list[Toe]:
         """The toes, and then the other hollows."""
         return [*self.toes, *self.hollows]
+
+    def with_notches(self, notches: Sequence[Toe]) -> Self:
+        count = len(self.toes)
+        return self.model_copy(update={"toes": [*notches[:count]], "hollows": [*notches[count:]]})
+
+
+class ShortFlaw(Record):
+    """A flaw that would govern as an endless groove, and its averaged stress in 3D."""
+
+    section: int
+    """The `number` of its worst plane section."""
+    name: str
+    """Such as "right toe"."""
+    start: float
+    end: float
+    """The positions along the seam at which it has half of its depth."""
+    kf_plane: float | None
+    kf_plane_bending: float | None
+    kf: float | None
+    """In 3D; None where it could not be solved, and keeps its plane values."""
+    kf_bending: float | None
+    problem: str | None = None
+    """Why it could not."""
 
 
 class SkippedSection(Record):
@@ -172,7 +231,7 @@ class ToeView(Record):
 
 
 class CriticalToe(Record):
-    """The loaded toe or hollow with the highest `kf_averaged_misaligned`, and its face's plot."""
+    """The loaded toe or hollow with the highest `kf_assessed_misaligned`, and its face's plot."""
 
     section: int
     """The section's `number`."""
@@ -221,6 +280,8 @@ class ProfileResult(Result):
     steps: list[Step] = []
     """From the critical toe's factors to those with misalignment."""
     sections: list[ScanSection]
+    short_flaws: list[ShortFlaw] = []
+    """In order along the seam. Those that cannot govern are not solved in 3D, nor listed."""
     skipped: list[SkippedSection] = []
     unassessed: list[Unassessed] = []
     """Every part of the scan that was not assessed, in order along the seam."""
@@ -254,10 +315,11 @@ def notch_name(toe: Toe) -> str:
 
 def severity(toe: Toe) -> tuple[float, ...]:
     """What toes are ranked by. A plate too thin for the averaged stress leaves the peak stress,
-    and a toe that was not solved its shape."""
-    return (
-        toe.kf_averaged_misaligned or 0.0,
-        toe.kt_misaligned or 0.0,
-        toe.undercut,
-        toe.flank_angle,
-    )
+    and a toe that was not solved its shape.
+
+    Of equals, the most typical of a pool comes first, and the worst section of a flaw in 3D.
+    """
+    stress = toe.kf_assessed_misaligned or toe.kf_averaged_misaligned or 0.0
+    excess = (toe.kf_averaged_misaligned or 0.0) - stress
+    among_equals = excess if toe.assessed_by == "solid" else -abs(excess)
+    return stress, among_equals, toe.kt_misaligned or 0.0, toe.undercut, toe.flank_angle

@@ -115,6 +115,16 @@ class SectionPoints:
     number: int
     position: float
     faces: tuple[Points, ...]
+    is_solved: bool = True
+    """False for one that is only measured, as a like section is solved in its place."""
+
+
+def secondary_bending(plan: ScanPlan, offset: float, kink: float) -> float:
+    """Return the bending stress from misalignment per unit membrane stress, km − 1."""
+    if plan.span is None:
+        return 0.0
+    from_kink = kink_bending(kink, plan.thickness, plan.span, plan.ends)
+    return offset_bending(offset, plan.thickness) + from_kink
 
 
 @dataclass(frozen=True)
@@ -193,12 +203,7 @@ class MeasuredSection:
     @property
     def secondary_bending(self) -> float:
         """The bending stress from misalignment per unit membrane stress, km − 1."""
-        plan = self.plan
-        if self.misalignment is None or plan.span is None:
-            return 0.0
-        offset, kink = self.misalignment
-        from_kink = kink_bending(kink, plan.thickness, plan.span, plan.ends)
-        return offset_bending(offset, plan.thickness) + from_kink
+        return secondary_bending(self.plan, *self.misalignment or (0.0, 0.0))
 
     def outlines(
         self, radius: float | None, plain: bool = False
@@ -347,7 +352,9 @@ def _averaged(weld: MeasuredWeld, place: ToePlace, solved: SolvedToe) -> dict[st
         return {}
     along = solved.face.distance_of(factors.start or (0.0, 0.0))
     bending, flaw = factors.bending or 0.0, place.flaw
+    start = weld.section.as_given(complex(weld.contour.at(np.array([along]))[0]))
     return {
+        "path_start": (start.real, start.imag),
         "kf_averaged": factors.tension,
         "kf_averaged_error": averaged_stress_error(weld, along, AVERAGING_LENGTH),
         "kf_averaged_bending": bending,
@@ -406,6 +413,7 @@ def solve_section(plan: ScanPlan, job: SectionPoints) -> ScanSection:
 
     One that cannot be measured is an `InputError`; one that cannot be solved has a `problem`.
     """
+    plan = plan if job.is_solved else replace(plan, solves=False)
     measured = measure_section(plan, job)
     sites, problem = {}, None
     try:

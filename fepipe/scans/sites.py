@@ -26,7 +26,7 @@ from fepipe.joints.site import (
 from fepipe.notes import Rank
 from fepipe.scans.checks import is_undercut, quality_checks, scan_checks
 from fepipe.scans.quality.schema import QualitySettings
-from fepipe.scans.result import ProfileResult, ScanSection, Toe, notch_name, toe_name
+from fepipe.scans.result import ProfileResult, ScanSection, Toe, notch_name, severity, toe_name
 from fepipe.scans.schema import ScanSettings
 from fepipe.stress.critical_distance import PathFactors
 
@@ -66,10 +66,10 @@ def _candidate(inputs: JointInputs, section: ScanSection, index: int) -> _Candid
 
 
 _SEVERITIES: tuple[Callable[[_Candidate], float], ...] = (
-    lambda each: each.toe.kf_averaged_misaligned or 0.0,
-    lambda each: (each.toe.kf_averaged_misaligned or 0.0) + abs(each.toe.kf_averaged_bending or 0),
-    lambda each: each.toe.kf_averaged_bending or 0.0,
-    lambda each: -min(each.toe.kf_averaged_bending or 0.0, 0.0),
+    lambda each: each.toe.kf_assessed_misaligned or 0.0,
+    lambda each: (each.toe.kf_assessed_misaligned or 0.0) + abs(each.toe.kf_assessed_bending or 0),
+    lambda each: each.toe.kf_assessed_bending or 0.0,
+    lambda each: -min(each.toe.kf_assessed_bending or 0.0, 0.0),
     lambda each: each.toe.kt_misaligned or 0.0,
     lambda each: each.kf,
     lambda each: (each.toe.kf_point or 0.0) * each.km,
@@ -90,6 +90,8 @@ def _candidates(inputs: JointInputs, scan: ProfileResult) -> list[_Candidate]:
         for index, toe in enumerate(section.notches)
         if toe.loaded and toe.kt is not None
     ]
+    # Of equals, one that was solved itself is taken, and the most typical of a pool.
+    every.sort(key=lambda each: (bool(each.section.solved_in), -severity(each.toe)[1]))
     severities = list(_SEVERITIES)
     if inputs.needing(Need.ROUNDING):  # whose radius is the same at every toe
         severities += [lambda each: each.toe.flank_angle * each.km]
@@ -99,26 +101,30 @@ def _candidates(inputs: JointInputs, scan: ProfileResult) -> list[_Candidate]:
     kinds = toes, deep, hollows
     chosen = (
         each
-        for severity in severities
+        for measure in severities
         for each in sorted(
-            (one for kind in kinds for one in nlargest(_TOES_PER_MEASURE, kind, severity)),
-            key=severity,
+            (one for kind in kinds for one in nlargest(_TOES_PER_MEASURE, kind, measure)),
+            key=measure,
             reverse=True,
         )
     )
     return list(dict.fromkeys([*chosen, *nlargest(1, deep, lambda each: each.toe.undercut)]))
 
 
+def _bending_at(section: ScanSection, toe: Toe) -> float:
+    """Return the secondary bending, signed so that it is a tension on the toe's face."""
+    return section.secondary_bending * (-1 if toe.face == "back" else 1)
+
+
 def _scanned(section: ScanSection, toe: Toe) -> ScannedToe | None:
     """Return a toe as the averaged-stress life takes it, if it is loaded and has that stress."""
-    if not toe.loaded or toe.kf_averaged is None:
+    if not toe.loaded or toe.kf_assessed is None:
         return None
-    factors = PathFactors(toe.kf_averaged, toe.kf_averaged_bending)
-    bending = section.secondary_bending * (-1 if toe.face == "back" else 1)
-    error = toe.kf_averaged_error or 0.0
-    return ScannedToe(
-        toe_name(toe), section.number, section.position, factors, error, bending, toe.looks_treated
-    )
+    factors = PathFactors(toe.kf_assessed, toe.kf_assessed_bending)
+    bending, error = _bending_at(section, toe), toe.kf_averaged_error or 0.0
+    place = toe_name(toe), section.number, section.position
+    is_plane = toe.assessed_by == "section"
+    return ScannedToe(*place, factors, error, bending, toe.looks_treated, is_plane)
 
 
 def _sites(analysis: "ScanAnalysis", inputs: JointInputs, notes: Notes) -> Iterator[Site]:
@@ -168,7 +174,8 @@ def _sites(analysis: "ScanAnalysis", inputs: JointInputs, notes: Notes) -> Itera
             Place(label, "flaw" if each.toe.hollow else "toe", each.section.position),
             _scanned(each.section, each.toe),
         )
-        yield replace(site_of(each, None, notes), place=place, weld=weld, scanned=scanned)
+        site, bending = site_of(each, None, notes), _bending_at(each.section, each.toe)
+        yield replace(site, place=place, weld=weld, scanned=scanned, secondary_bending=bending)
 
 
 def _label(toe: _Candidate, sections: int) -> str:

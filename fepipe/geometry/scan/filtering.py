@@ -139,7 +139,7 @@ class Trace:
         """Return the trace of levelled points, which are in order of x."""
         misses = np.pad(np.abs(off_chords(points)), 1, "reflect")
         scatter = running_median(misses, _NEIGHBOURS) / _NORMAL_50
-        is_spatter, beads = _spatter(points, np.maximum(_SURELY * scatter, noise))
+        is_spatter, beads = find_spatter(points, np.maximum(_SURELY * scatter, noise))
         points, scatter = points[~is_spatter], scatter[~is_spatter]
         spacing = float(np.ptp(points.real)) / len(points)
         wavelength = max(_FIRST_WAVELENGTH, 8 * spacing, 20 * noise)
@@ -188,7 +188,7 @@ def scanner_density(plates: float, noise: float, spacing: float) -> float:
     return max(min(plates, most, _ALIKE[2] * white), _ALIKE[0] * white)
 
 
-def _spatter(points: Points, scatter: FloatArray) -> tuple[BoolArray, int]:
+def find_spatter(points: Points, scatter: FloatArray) -> tuple[BoolArray, int]:
     """Return which points lie on beads of spatter, and the number of beads."""
     x = np.arange(points[0].real, points[-1].real, _SPATTER_GRID)
     z = np.interp(x, points.real, points.imag)

@@ -1,7 +1,7 @@
 """`[life.averaged_stress]`: the stress averaged over a small depth under the toe, on one curve."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 from fepipe.core.results import Step
@@ -34,6 +34,8 @@ _ON_SHEET = (
 class _AveragedSolution(AveragedLine):
     settings: AveragedStressSettings
     factors: PathFactors
+    plane: PathFactors | None
+    """Of a scanned section by itself, where the life rests on other factors."""
 
     def result(self, curve_cycles: Sequence[float] = ()) -> AveragedStressLife:
         """The design life, the median life and its band."""
@@ -46,6 +48,8 @@ class _AveragedSolution(AveragedLine):
             **dict(life),
             kf=self.factors.tension,
             kf_bending=self.factors.bending,
+            kf_plane=self.plane.tension if self.plane else None,
+            kf_plane_bending=self.plane.bending if self.plane else None,
             length=self.settings.length,
             path_start=self.factors.start,
             cycles_band=band,
@@ -98,9 +102,11 @@ def _solve(settings: AveragedStressSettings, context: Context) -> StressSolution
         )
     _check_scope(settings, context)
     with under_key("life.averaged_stress.length"):
-        factors = path_factors(site, settings.length)
+        factors, plane = path_factors(site, settings.length), None
+    if site.scanned and not site.scanned.is_plane and settings.length == AVERAGING_LENGTH:
+        factors, plane = replace(site.scanned.factors, start=factors.start), factors
     measure = StressMeasure("averaged", "Kf", factors.tension, factors.bending, is_physical=False)
-    return _AveragedSolution(context, measure, settings, settings.curve, factors)
+    return _AveragedSolution(context, measure, settings, settings.curve, factors, plane)
 
 
 def _check_scope(settings: AveragedStressSettings, context: Context) -> None:

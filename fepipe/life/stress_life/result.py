@@ -259,6 +259,9 @@ class AveragedStressLife(StressLife):
     kf: float
     """The averaged stress over the nominal stress, in tension and without misalignment."""
     kf_bending: float | None
+    kf_plane: float | None = None
+    """Of a scan's governing section by itself, where `kf` is from 3D or pooled along the seam."""
+    kf_plane_bending: float | None = None
     length: float
     """The depth that the stress was averaged over, mm."""
     path_start: tuple[float, float] | None

@@ -64,7 +64,8 @@ def scan_lives(
     if settings.length != AVERAGING_LENGTH:
         context.notes.warn(
             f"A scan's toes and their errors are known for a length of {AVERAGING_LENGTH:g} mm, so "
-            "with another the lives along the seam and the effect of the error are not given.",
+            "with another the lives along the seam and the effect of the error are not given. "
+            "The life is then that of the worst plane section, neither pooled nor solved in 3D.",
             "no-lives-along-the-seam",
             Rank.MINOR,
         )
