@@ -86,6 +86,13 @@ def _notch(case: Case, joint: Joint, found: Assessment) -> UnusedKeys:
         yield "notch", "critical_distance", "no stress is solved that far under the notch"
 
 
+def _has_diagram(case: Case) -> bool:
+    """Whether a failure assessment diagram ends the growth of the case's crack."""
+    crack = case.life.crack
+    is_tough = crack and (crack.charpy_energy or (crack.law and crack.law.toughness))
+    return bool(is_tough and case.material.yield_strength)
+
+
 def _material(case: Case, joint: Joint, found: Assessment) -> UnusedKeys:
     read, loading = _read_by_methods(case), found.loading
     has_kf = any(site.stress.kt and site.stress.toe_radius for site in joint.sites)
@@ -96,7 +103,7 @@ def _material(case: Case, joint: Joint, found: Assessment) -> UnusedKeys:
         "family": by_metal,
         "youngs_modulus": is_gauged or case.geometry.is_solved or (by_metal and tells_metal),
         "yield_strength": loading and (case.residual or not case.life.present()),
-        "tensile_strength": has_kf,
+        "tensile_strength": has_kf or _has_diagram(case),
     }
     idle = [key for key, is_needed in needs.items() if not (is_needed or f"material.{key}" in read)]
     yield "material", " ".join(idle), "no step of this case needs such a property"
@@ -176,6 +183,10 @@ def _crack_growth(case: Case) -> UnusedKeys:
         yield "life.crack", "solve_cracked", "this crack has only one way to find K"
     if case.residual is None and crack.tip_profile is None:
         yield "life.crack", "residual_form", "there is no residual stress"
+    if not _has_diagram(case):
+        yield "life.crack", "yield_plateau", "the diagram needs a toughness and a yield strength"
+    if case.material.yield_strength is None:
+        yield "life.crack", "bending_restrained", "the material has no yield strength"
     law = crack.law
     if law and law.kind == "bs7910" and law.threshold is None and law.toughness is None:
         yield "life.crack.law", "intensity_unit", "the law has no threshold or toughness of yours"

@@ -177,6 +177,10 @@ CASES = {
         "life.strain.mean_relaxation. life.strain.tested_cycles.",
     ),
     "crack": (AS_WELDED | living("crack", **CRACK), "material.relax residual life.crack"),
+    "diagram": (
+        LOADED | living("crack", initial_depth=1, charpy_energy=27, law=PARIS),
+        "material.tensile life.crack.(charpy|yield|bending|inspection)",
+    ),
     "surface crack": (LOADED | living("crack", shape="surface", **CRACK), "life.crack.[a-k,m-z]"),
     **{
         kind: (LOADED | living("crack", **CRACK | {"law": law | {"kind": kind}}), "life.crack.law")

@@ -39,7 +39,8 @@ def test_the_keys_tell_the_kind(keys, kind):
     [
         (
             {"ratio": 0},
-            "give one of stress_range, force_range, strain_range, spectrum, history, weibull, psd, events$",
+            "give one of stress_range, force_range, strain_range, spectrum, history, weibull, psd, "
+            "events$",
         ),
         (HISTORY | {"stress_range": 9}, "events, not stress_range and history$"),
         (

@@ -9,11 +9,14 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from fepipe.arrays import FloatArray
+from fepipe.fatigue.crack.diagram import Diagram, Flaw
 from fepipe.fatigue.crack.laws import Law
-from fepipe.fatigue.crack.shapes import Crack, Tip
+from fepipe.fatigue.crack.shapes import Crack, CrackGeometry, ResidualIntensity, Tip
 from fepipe.fatigue.cycles import Cycles, Extremes, joined
 
-Stop: TypeAlias = Literal["final_depth", "toughness", "net_section_yield", "arrest", "range_limit"]
+Stop: TypeAlias = Literal[
+    "final_depth", "assessment_diagram", "toughness", "net_section_yield", "arrest", "range_limit"
+]
 
 # Steps are relative changes of size. One is halved while the rate changes much across it, down to
 # the second figure, and while it ends past a stop, down to the third.
@@ -35,6 +38,13 @@ class NetSection:
     membrane: float
     bending: float
     yield_strength: float
+    is_restrained: bool = True
+    """False where the ligament also carries the moment due to its eccentricity."""
+
+    def load_ratio(self, shape: CrackGeometry, size: FloatArray) -> float:
+        """Lr, which is 1 where the ligament is fully plastic."""
+        eccentric = 0.0 if self.is_restrained else 3 * self.membrane * shape.lost(size)
+        return shape.net_stress(size, self.membrane, self.bending + eccentric) / self.yield_strength
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +90,22 @@ class GrowthProblem:
     intensities: Callable[[float, float], Cycles]
     """One repeat's cycles of K, from K per unit tension and per unit bending."""
     net_section: NetSection | None = None
+    diagram: Diagram | None = None
+    """It takes the place of the two separate checks, of toughness and of net-section yield."""
+    unrelaxed: ResidualIntensity | None = None
+    """Kres before any relaxation, which the diagram takes where it is the greater."""
+
+    def flaw(self, size: FloatArray, tips: Sequence[Tip]) -> Flaw:
+        """The crack as the diagram sees it."""
+        peaks = [self.intensities(tip.tension, tip.bending).maxima.max() for tip in tips]
+        return self._flaw(size, tips, np.array(peaks))
+
+    def _flaw(self, size: FloatArray, tips: Sequence[Tip], primary: FloatArray) -> Flaw:
+        assert self.net_section is not None
+        shape, residual = self.crack.shape, np.array([tip.residual for tip in tips])
+        if self.unrelaxed:
+            residual = np.maximum(residual, self.unrelaxed(shape, size))
+        return Flaw(self.net_section.load_ratio(shape, size), primary, residual, self.law.toughness)
 
     def cycles_at(self, tip: Tip) -> Cycles:
         """The cycles of applied plus residual K."""
@@ -94,9 +120,14 @@ class GrowthProblem:
             return State(size, (), still, "range_limit", limit=limit)
         tips = self.crack.tips(size)
         ends = [(k.maxima, k.minima, k.counts) for k in map(self.cycles_at, tips)]
-        if any(k_max.max(initial=0.0) >= law.toughness for k_max, _, _ in ends):
+        peaks = np.array([k_max.max(initial=-math.inf) for k_max, _, _ in ends])
+        if self.diagram:
+            primary = peaks - [tip.residual for tip in tips]
+            if self._flaw(size, tips, primary).is_outside(self.diagram):
+                return State(size, tips, still, "assessment_diagram")
+        elif peaks.max() >= law.toughness:
             return State(size, tips, still, "toughness")
-        if net and shape.net_stress(size, net.membrane, net.bending) >= net.yield_strength:
+        elif net and net.load_ratio(shape, size) >= 1:
             return State(size, tips, still, "net_section_yield")
         if math.isfinite(law.largest_range) and any(
             law.driving_range(k_max, k_min).max(initial=0.0) > law.largest_range

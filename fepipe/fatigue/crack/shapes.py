@@ -70,9 +70,13 @@ class CrackGeometry(ABC):
         """K per unit nominal tension and bending, where it is known better than by `weights`."""
         return None
 
+    def lost(self, size: FloatArray) -> float:
+        """α, the share of the section that the crack takes."""
+        return float(size[0] / self.width)
+
     def net_stress(self, size: FloatArray, membrane: float, bending: float) -> float:
         """The yield strength at which the ligament is fully plastic under these stresses."""
-        return net_section_stress(membrane, bending, size[0] / self.width)
+        return net_section_stress(membrane, bending, self.lost(size))
 
     def broken_limit(self, size: FloatArray) -> str | None:
         """Any limit other than that of depth that the crack has passed."""
@@ -124,10 +128,9 @@ class HoleCrack(SolvedCrack):
     plate_width: float
     count: int
 
-    def net_stress(self, size: FloatArray, membrane: float, bending: float) -> float:
-        """The net-section stress with the hole and its cracks taken out."""
-        left = 2 * self.width - self.count * size[0]
-        return net_section_stress(membrane, bending, 1 - left / self.plate_width)
+    def lost(self, size: FloatArray) -> float:
+        """The share of the plate that the hole and its cracks take."""
+        return float(1 - (2 * self.width - self.count * size[0]) / self.plate_width)
 
 
 @dataclass(frozen=True)
@@ -144,9 +147,9 @@ class CentreCrack(CrackGeometry):
         share = 2 * size[0] / self.width
         return centre_weights(share, 1 / math.sqrt(math.cos(math.pi * share / 2)))[None]
 
-    def net_stress(self, size: FloatArray, membrane: float, bending: float) -> float:
-        """The net-section stress with the whole length 2a taken out."""
-        return net_section_stress(membrane, bending, 2 * size[0] / self.width)
+    def lost(self, size: FloatArray) -> float:
+        """The share of the width that the whole length 2a takes."""
+        return float(2 * size[0] / self.width)
 
 
 @dataclass(frozen=True)
@@ -203,14 +206,11 @@ class SurfaceCrack(CrackGeometry):
         deepest, surface = ((k.tension, (k.tension - k.bending) / (2 * ratio)) for k in points)
         return np.array([deepest_point_weights(*deepest), surface_point_weights(*surface)])
 
-    def net_stress(self, size: FloatArray, membrane: float, bending: float) -> float:
-        """The net-section stress of the plate round the crack.
-
-        The crack's rectangle is lost from a strip that is a thickness wider at each end.
-        """
+    def lost(self, size: FloatArray) -> float:
+        """The share that the crack's rectangle takes of a strip a thickness wider at each end."""
         depth, half_length = size.tolist()
         strip = min(2 * (half_length + self.width), self.plate_width)
-        return net_section_stress(membrane, bending, 2 * half_length * depth / (strip * self.width))
+        return float(2 * half_length * depth / (strip * self.width))
 
     def broken_limit(self, size: FloatArray) -> str | None:
         """The limit of Newman and Raju's equations that the crack has passed, if any."""

@@ -14,7 +14,6 @@ from fepipe.errors import InputError
 from fepipe.fatigue.crack.growth import (
     Growth,
     GrowthProblem,
-    NetSection,
     State,
     grow,
     grow_in_stages,
@@ -23,6 +22,15 @@ from fepipe.fatigue.crack.laws import SHALLOW_FLAW, Bs7910, Law, Paris, Tabular,
 from fepipe.fatigue.crack.shapes import Crack, ResidualIntensity
 from fepipe.joints.needs import Need
 from fepipe.life.context import Context, LifeMethod, LifeSolution, as_shares
+from fepipe.life.crack_growth.diagram import (
+    diagram_path,
+    diagram_steps,
+    net_section,
+    note_criteria,
+    read_diagram,
+    reserve_factor,
+    with_charpy,
+)
 from fepipe.life.crack_growth.law import read_law
 from fepipe.life.crack_growth.loading import (
     RESIDUAL_EQUATIONS,
@@ -34,7 +42,7 @@ from fepipe.life.crack_growth.loading import (
     residual_intensity,
 )
 from fepipe.life.crack_growth.page import crack_growth_chapter
-from fepipe.life.crack_growth.result import CrackLife, CrackPath
+from fepipe.life.crack_growth.result import CrackLife, CrackPath, Inspection
 from fepipe.life.crack_growth.schema import DEFAULT_ASPECT, INTENSITY, RATE, CrackSettings
 from fepipe.life.crack_growth.section import read_section
 from fepipe.life.residual import LIGHTER_IS_WORSE
@@ -53,6 +61,7 @@ _ELONGATED = 100
 """The ratio c/a beyond which an arrested surface crack may still grow in length."""
 _OUTCOMES = {
     "final_depth": "the crack reaches its final depth of {depth:.4g} mm",
+    "assessment_diagram": "the crack is critical on BS 7910's diagram at a depth of {depth:.4g} mm",
     "toughness": "K reaches the toughness at a depth of {depth:.4g} mm",
     "net_section_yield": "the net section yields at a depth of {depth:.4g} mm",
     "arrest": "the crack is arrested at a depth of {depth:.4g} mm",
@@ -147,7 +156,7 @@ def _initial_steps(
 
 
 def _note_law(problem: GrowthProblem, start: State, notes: Notes) -> None:
-    """Note what the growth law and the failure criteria include and leave out."""
+    """Note what the growth law includes and leaves out."""
     law, residual = problem.law, problem.crack.residual is not None
     if isinstance(law, Bs7910) and law.welded:
         notes.assume(
@@ -183,15 +192,6 @@ def _note_law(problem: GrowthProblem, start: State, notes: Notes) -> None:
                 "growth-table",
                 Rank.UNCHECKED,
             )
-    unchecked = ["toughness"] if math.isinf(law.toughness) else []
-    if problem.net_section is None:
-        unchecked.append("yield_strength")
-    if unchecked:
-        notes.assume(
-            f"No {' or '.join(unchecked)} is given, so the life is not checked against it."
-        )
-    if problem.net_section:
-        notes.assume("Net-section yield ignores the moment due to the ligament's eccentricity.")
 
 
 def _warn_of_short_crack(growth: Growth, notes: Notes) -> None:
@@ -279,6 +279,7 @@ class CrackSolution(LifeSolution):
         settings, growth, load, notes = self.settings, self.growth, self.load, self.context.notes
         start, end = growth.states[0], growth.states[-1]
         _note_law(self.problem, start, notes)
+        note_criteria(self.problem, settings, notes)
         _warn_of_short_crack(growth, notes)
         if is_as_welded(settings, self.context):
             _warn_of_unknown_residual(self.problem.law, self.context)
@@ -290,7 +291,12 @@ class CrackSolution(LifeSolution):
             _warn_of_relaxation(growth, other, load.loading.cycles_per_repeat, notes)
         depth = self.last_depth if growth.stop == "final_depth" else float(end.size[0])
         outcome = _OUTCOMES[growth.stop].format(depth=depth)
-        if end is start and growth.stop != "arrest":
+        is_critical = growth.stop == "assessment_diagram"
+        if end is start and is_critical:
+            outcome = "the flaw is outside BS 7910's diagram as found"
+            said = f"The crack growth life is zero: {outcome}, so the highest peak may break it."
+            notes.warn(said, "no-growth-life", Rank.MINOR)
+        elif end is start and growth.stop != "arrest":
             notes.warn(
                 f"The crack growth life is zero: {outcome}, which is its initial depth.",
                 "no-growth-life",
@@ -303,6 +309,9 @@ class CrackSolution(LifeSolution):
                 "crack-length",
                 Rank.UNCHECKED,
             )
+        length = 2 * end.size[1] if len(end.size) > 1 else None
+        is_critical &= end is not start
+        toughness = self.problem.law.toughness
         return CrackLife(
             **self.span,
             outcome=outcome,
@@ -312,10 +321,38 @@ class CrackSolution(LifeSolution):
             law=self.problem.law.equation,
             initial_depth=settings.initial_depth,
             final_depth=depth,
-            final_length=2 * end.size[1] if len(end.size) > 1 else None,
+            final_length=length,
             inspected_depth=settings.inspected_depth,
-            cycles_left=_cycles_left(settings, growth, self.grown_from, self.context),
+            toughness=toughness if math.isfinite(toughness) else None,
+            reserve_factor=reserve_factor(self.problem, start),
+            critical_depth=depth if is_critical else None,
+            critical_length=length if is_critical else None,
+            **self._inspection(),
         )
+
+    def _inspection(self) -> dict[str, Any]:
+        """The fields of the result that follow from `inspected_depth` and `inspection_factor`."""
+        settings, loading = self.settings, self.context.loading
+        fields: dict[str, Any] = {}
+        lives = [_repeats(self.growth)]
+        if settings.inspected_depth:
+            rest = self.grown_from(_inspected_size(settings, self.growth))
+            lives.append(_repeats(rest))
+            fields["cycles_left"] = loading.life_fields(lives[-1])["cycles"]
+            fields["inspected_reserve_factor"] = reserve_factor(self.problem, rest.states[0])
+            if lives[-1] == 0 and lives[0] != 0 and rest.stop != "final_depth":
+                self.context.notes.warn(
+                    f"A crack of the inspected depth, {settings.inspected_depth:g} mm, is already "
+                    "critical. If it was found, give it as initial_depth; if it could be missed, "
+                    "that inspection does not protect the joint.",
+                    "inspected-crack-is-critical",
+                    Rank.UNCHECKED,
+                )
+        ending = [life for life in lives if life is not None]
+        if (factor := settings.inspection_factor) and ending:
+            span = loading.life_fields(min(ending) / factor)
+            fields["next_inspection"] = Inspection(factor=factor, **span)
+        return fields
 
     def explained(self, life: CrackLife) -> CrackLife:
         loading = self.load.loading
@@ -325,27 +362,29 @@ class CrackSolution(LifeSolution):
         form = "weight_function" if is_assumed else self.settings.residual_form
         equation = RESIDUAL_EQUATIONS[form]
         steps = _initial_steps(path, self.growth.states[0], self.problem, loading, equation)
-        return life.model_copy(update={"path": path, "steps": steps + _final_steps(life)})
+        steps += diagram_steps(life, self.growth, self.problem) + _final_steps(life)
+        diagram = diagram_path(self.growth, self.problem)
+        return life.model_copy(update={"path": path, "diagram": diagram, "steps": steps})
 
 
 def solve_crack_growth(settings: CrackSettings, context: Context) -> CrackSolution:
     """The crack growth life at one site, from the initial depth until growth ends."""
     notes, unfactored = context.notes, CrackLoad(nominal_loading(context))
     load = _factored(unfactored, settings, notes)
-    law = read_law(settings.law, context.material, notes)
+    law = with_charpy(read_law(settings.law, context.material, notes), settings, context)
     if isinstance(law, Bs7910):
         law = replace(law, surface_flaw=settings.shape not in ("centre", "compact"))
     section = read_section(settings, context)
     residual = residual_intensity(settings, context, section, unfactored)
     if is_as_welded(settings, context) and _takes_residual(law):
         residual = StagedResidual([(0.0, as_welded_intensity(context, section, load))])
-    applied, net = (
-        section.stress if section.uses_weight_function else None,
-        _net_section(load, context),
-    )
+    applied = section.stress if section.uses_weight_function else None
+    diagram = read_diagram(settings, law, context)
+    net = net_section(settings, load, context, on_diagram=diagram is not None)
 
     def problem_with(kres: ResidualIntensity | None) -> GrowthProblem:
-        return GrowthProblem(Crack(section.shape, applied, kres), law, load.cycles, net)
+        crack = Crack(section.shape, applied, kres)
+        return GrowthProblem(crack, law, load.cycles, net, diagram, residual.unrelaxed)
 
     per_repeat = load.loading.cycles_per_repeat
     stages = [(cycles / per_repeat, problem_with(kres)) for cycles, kres in residual.stages]
@@ -384,19 +423,6 @@ def _repeats(growth: Growth) -> float | None:
     return None if growth.stop == "arrest" else growth.states[-1].repeats
 
 
-def _net_section(load: CrackLoad, context: Context) -> NetSection | None:
-    """The net-section yield criterion, or None if the material has no yield strength."""
-    if (strength := context.material.yield_strength) is None:
-        return None
-    site = context.site
-    factors = (1.0, 1.0) if site.weld.strip else (site.net_factor, site.net_factor_bending)
-    membrane, bending = (
-        load.loading.extremes(factors[0], 0.0),
-        load.loading.extremes(0.0, factors[1]),
-    )
-    return NetSection(max(membrane.maximum, 0.0), max(bending.maximum, -bending.minimum), strength)
-
-
 def _initial_size(settings: CrackSettings, notes: Notes) -> FloatArray:
     """The initial depth a, followed for a surface crack by its half-length c."""
     depth = settings.initial_depth
@@ -425,22 +451,14 @@ def _check_range(growth: Growth, settings: CrackSettings, notes: Notes) -> None:
     notes.warn(f"Growth is followed no further, as {passes}.", "growth-not-followed", Rank.MINOR)
 
 
-def _cycles_left(
-    settings: CrackSettings,
-    growth: Growth,
-    grown_from: Callable[[FloatArray], Growth],
-    context: Context,
-) -> float | None:
-    """The life from `inspected_depth`, or None if that is unset or the crack is arrested."""
-    if (depth := settings.inspected_depth) is None:
-        return None
-    size = np.array([depth])
-    if settings.shape == "surface":
-        depths, half_lengths = np.array([state.size for state in growth.states]).T
-        on_the_way = depth * np.interp(depth, depths, half_lengths / depths)
-        size = np.array([depth, (settings.inspected_length or 2 * on_the_way) / 2])
-    repeats = _repeats(grown_from(size))
-    return None if repeats is None else repeats * context.loading.cycles_per_repeat
+def _inspected_size(settings: CrackSettings, growth: Growth) -> FloatArray:
+    """The crack of `inspected_depth`. A surface crack of no stated length has its shape by then."""
+    depth = settings.inspected_depth or 0.0
+    if settings.shape != "surface":
+        return np.array([depth])
+    depths, half_lengths = np.array([state.size for state in growth.states]).T
+    on_the_way = depth * np.interp(depth, depths, half_lengths / depths)
+    return np.array([depth, (settings.inspected_length or 2 * on_the_way) / 2])
 
 
 def _final_steps(life: CrackLife) -> list[Step]:
@@ -457,6 +475,12 @@ def _final_steps(life: CrackLife) -> list[Step]:
         arrested = " (it is arrested)" if life.cycles_left is None else ""
         name = f"Cycles left from {life.inspected_depth:g} mm{arrested}"
         steps.append(Step(name=name, value=life.cycles_left))
+    if due := life.next_inspection:
+        working = f"{due.cycles * due.factor:.6g}/{due.factor:g}"
+        name, equation = "Cycles to the next inspection", "The cycles left over the factor on life"
+        steps.append(
+            Step(name=name, value=due.cycles, equation=equation, working=working, safe_side="down")
+        )
     return steps
 
 

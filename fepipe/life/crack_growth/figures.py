@@ -3,12 +3,13 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from fepipe.life.crack_growth.result import CrackLife, CrackPath
+from fepipe.life.crack_growth.result import CrackLife, CrackPath, DiagramPath
 from fepipe.report.canvas import Drawing
 from fepipe.report.formatting import K_UNIT, figure
 from fepipe.report.style import (
     BLUE,
     GREEN,
+    INK,
     ORANGE,
     operating_point,
     zero_line,
@@ -42,3 +43,19 @@ def stress_intensity(axes: Axes, path: CrackPath) -> None:
         axes.plot(path.depth, path.residual_intensity, color=GREEN, ls="-.", label="Kres")
     zero_line(axes)
     axes.set(xlabel="Crack depth (mm)", ylabel=f"Stress intensity ({K_UNIT})")
+
+
+@Drawing
+def assessment_diagram(axes: Axes, diagram: DiagramPath) -> None:
+    """The failure assessment diagram, with the crack's path across it."""
+    curve = diagram.curve_load_ratio, diagram.curve_fracture_ratio
+    axes.fill_between(*curve, color=BLUE, alpha=0.07, lw=0)
+    axes.plot(*curve, color=INK, label="BS 7910 Option 1")
+    path = diagram.load_ratio, diagram.fracture_ratio
+    if len(diagram.load_ratio) > 1:
+        axes.plot(*path, color=BLUE, label="The crack as it grows")
+        operating_point(axes, path[0][-1], path[1][-1], "End of growth", ORANGE)
+    operating_point(axes, path[0][0], path[1][0], "As found", GREEN)
+    axes.set(xlabel="Load ratio Lr (–)", ylabel="Fracture ratio Kr (–)")
+    axes.set_xlim(left=0)
+    axes.set_ylim(bottom=0)

@@ -216,7 +216,7 @@ def _power_law(settings: PowerLawSettings, kind: str, limits: dict[str, float]) 
     return _POWER_LAWS[kind](**keys, **limits)
 
 
-def _modulus(material: Material) -> float | None:
+def modulus_of(material: Material) -> float | None:
     """Young's modulus of the material, or else the usual one of its family, if it has one."""
     usual = {"steel": STEEL_MODULUS, "aluminium": 70e3}.get(material.family)
     return material.youngs_modulus or usual
@@ -228,7 +228,7 @@ def _note_limit(key: str, value: float, unit: str, material: Material, notes: No
     The two units are 32 times apart, so a mistake can arrest a crack that would grow.
     """
     both = f"{value:.4g} {INTENSITY} ({value * unit_factor(INTENSITY, 'MPa√m'):.4g} MPa√m)"
-    (least, most), modulus = _USUAL_LIMITS[key], _modulus(material)
+    (least, most), modulus = _USUAL_LIMITS[key], modulus_of(material)
     if value and modulus and not least < value / modulus < most:
         notes.warn(
             f"A {key} of {both} is implausible for this metal. A bare number is in the law's "
@@ -245,7 +245,7 @@ def _warn_of_units(law: Law, material: Material, notes: Notes) -> None:
 
     Constants for m/cycle and MPa√m, read in mm/cycle and N/mm^1.5, are about 30 times too fast.
     """
-    modulus = _modulus(material)
+    modulus = modulus_of(material)
     if modulus is None or not 2 * law.threshold < _USUAL_STRAIN * modulus < law.toughness / 2:
         return
     intensity = _USUAL_STRAIN * modulus

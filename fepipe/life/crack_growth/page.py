@@ -1,9 +1,11 @@
 """The chapters of crack growth, and of initiation followed by growth."""
 
+import math
 from collections.abc import Iterator
 
 from fepipe.life.chapter import opening_text
 from fepipe.life.crack_growth.result import CrackLife, TotalLife
+from fepipe.report.formatting import amount, joined, life_text
 from fepipe.report.page import Chapter, Plot, plot
 
 
@@ -14,11 +16,34 @@ def _plots(life: CrackLife) -> Iterator[Plot]:
         yield plot("crack_depth", "Crack size against cycles.", figures.crack_depth, life)
         caption = "Stress intensity of the largest cycle, at the deepest point."
         yield plot("stress_intensity", caption, figures.stress_intensity, life.path)
+    if life.diagram:
+        caption = "The failure assessment diagram. Under the curve, the highest peak is borne."
+        yield plot("assessment_diagram", caption, figures.assessment_diagram, life.diagram)
+
+
+def _findings(life: CrackLife) -> Iterator[str]:
+    """What someone who has found a crack asks first."""
+    if life.critical_depth:
+        depth, length = (
+            amount(x or 0, "mm", "down") for x in (life.critical_depth, life.critical_length)
+        )
+        long = (" and ", length, " long") if life.critical_length else ()
+        yield joined("", "The critical crack is ", depth, " deep", *long, ".")
+    elif life.diagram and life.stop != "assessment_diagram":
+        yield "The crack is not yet critical where its growth ends."
+    if life.reserve_factor is not None:
+        factor = math.floor(100 * life.reserve_factor) / 100
+        yield f"As found, the flaw bears {factor:.2f} times the load's highest peak."
+    if due := life.next_inspection:
+        span = life_text(due.cycles, due.repeats, due.hours)
+        said = f"With a factor of {due.factor:g} on life, inspect it again within {span}."
+        yield said if due.cycles else "It cannot be left until another inspection."
 
 
 def crack_growth_chapter(method: str, label: str, life: CrackLife) -> Chapter:
     """The growth of the crack from its initial to its final depth."""
-    return Chapter(label, _plots(life), life.steps, report_text=f"{opening_text(life)} {life.law}.")
+    text, more = joined(" ", *_findings(life)), f"{opening_text(life)} {life.law}."
+    return Chapter(label, _plots(life), life.steps, text=text, report_text=more)
 
 
 def total_life_chapter(method: str, label: str, life: TotalLife) -> Chapter:

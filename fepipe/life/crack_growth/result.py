@@ -26,10 +26,38 @@ class CrackPath(Record):
     """mm/cycle. da/dN, as a mean over the load's cycles."""
 
 
+class DiagramPath(Record):
+    """BS 7910's failure assessment diagram, and the crack on it from its initial depth on."""
+
+    curve_load_ratio: list[float]
+    curve_fracture_ratio: list[float]
+    load_ratio: list[float]
+    """Lr under the load's highest peak."""
+    fracture_ratio: list[float]
+    """Kr, at the point of the front where it is greatest."""
+
+
+class Inspection(Record):
+    """The longest time until the next inspection."""
+
+    factor: float
+    """On life."""
+    cycles: float
+    repeats: float | None = None
+    hours: float | None = None
+
+
 class CrackLife(Life):
     """The cycles that a crack takes to grow, and why it stops."""
 
-    stop: Literal["final_depth", "toughness", "net_section_yield", "arrest", "range_limit"]
+    stop: Literal[
+        "final_depth",
+        "assessment_diagram",
+        "toughness",
+        "net_section_yield",
+        "arrest",
+        "range_limit",
+    ]
     """On arrest `cycles` is None. Only a case without `final_depth` stops at a range's limit."""
     shape: str
     law: str
@@ -44,7 +72,22 @@ class CrackLife(Life):
     """mm."""
     cycles_left: float | None = None
     """From `inspected_depth`. None if that is unset, or if a crack of that depth is arrested."""
+    toughness: float | None = None
+    """The law's, or the estimate from the Charpy energy."""
+    critical_depth: float | None = None
+    """mm. Where the crack reaches the diagram's curve. None without a diagram, if its growth ends
+    sooner, or if it is outside the curve from the start."""
+    critical_length: float | None = None
+    """mm. A surface crack's whole length there."""
+    reserve_factor: float | None = None
+    """The factor on the load that takes the initial flaw to that curve. Under 1 it is outside."""
+    inspected_reserve_factor: float | None = None
+    """The same for the flaw of `inspected_depth`."""
+    next_inspection: Inspection | None = None
+    """From the initial or the inspected depth, whichever is sooner. None without an
+    `inspection_factor`, or if the crack is arrested."""
     path: CrackPath | None = None
+    diagram: DiagramPath | None = None
 
     def basis(self) -> str:
         return f"{self.shape} crack from {self.initial_depth:.4g} to {self.final_depth:.4g} mm"

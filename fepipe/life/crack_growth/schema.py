@@ -37,7 +37,8 @@ class _Law(Table):
     threshold: Threshold | None = None
     """The ΔKeff up to which nothing grows, in `intensity_unit`. If unset, the law's own or 0."""
     toughness: Toughness | None = None
-    """The Kmax + Kres at which the section breaks, in `intensity_unit`."""
+    """Kmat, in `intensity_unit`. With a yield strength, BS 7910's diagram then ends the growth.
+    Without one, it ends where Kmax + Kres reaches this."""
 
     @model_validator(mode="after")
     def _threshold_below_toughness(self) -> Self:
@@ -166,6 +167,15 @@ class CrackSettings(Table):
     """mm. A depth found, or just missed, at an inspection: the cycles left from it are reported."""
     inspected_length: Length | None = None
     """mm. The length 2c of that surface crack. If unset, it has the growing crack's shape."""
+    inspection_factor: Annotated[float, Field(ge=1, le=100), measured_in("1")] | None = None
+    """A factor on life. The next inspection is due after the cycles left, divided by this."""
+    charpy_energy: Annotated[float, Field(ge=3, le=500), measured_in("J")] | None = None
+    """J, at the lowest service temperature or a colder one. It gives an estimate of a ferritic
+    steel's toughness, in place of the law's own."""
+    yield_plateau: bool | None = None
+    """Whether the metal has a yield plateau. If unset, a steel takes the lower of both curves."""
+    bending_restrained: bool = True
+    """False for a pin-ended member, whose ligament under an edge or surface crack bends too."""
     load_factor: PartialFactor = 1.0
     """The partial factor γFf, which multiplies the load, but relaxes no residual stress."""
     strength_factor: PartialFactor = 1.0
@@ -194,6 +204,10 @@ class CrackSettings(Table):
             raise InputError('tip_profile is only for residual_form = "redistributed"')
         if self.residual_form != "weight_function" and self.shape != "edge":
             raise InputError(f'residual_form = "{self.residual_form}" is only for shape = "edge"')
+        if self.charpy_energy and self.law and self.law.toughness:
+            raise InputError("give charpy_energy or the law's toughness, not both")
+        if not self.bending_restrained and self.shape not in ("edge", "surface"):
+            raise InputError('bending_restrained is only for shape = "edge" or "surface"')
         if self.applied_profile and self.shape == "compact":
             raise InputError("a compact specimen is loaded by its pins: remove applied_profile")
         return self

@@ -20,7 +20,7 @@ def closed_form(stress_range, first, last):
 
 def test_toughness_stops_it_and_counts_the_residual_stress(crack_life):
     crack = CENTRE | {"law": PARIS | {"toughness": 900}}
-    life = crack_life(crack, geometry=WIDE, material=STEEL, residual={"stress": 50})
+    life = crack_life(crack, geometry=WIDE, residual={"stress": 50})  # no strength, so no diagram
     depth = (900 / 150) ** 2 / pi
     assert (life.stop, life.final_depth) == ("toughness", pytest.approx(depth, rel=1e-5))
     assert life.cycles == pytest.approx(closed_form(100, 2, depth), rel=1e-5)
