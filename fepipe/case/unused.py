@@ -62,7 +62,8 @@ def _geometry(case: Case, joint: Joint) -> UnusedKeys:
     yield from case.geometry.unused_keys(joint)
     if not case.geometry.is_solved:
         yield "solver", " ".join(SolverSettings.model_fields), "this geometry is not solved here"
-        yield "material", "poisson_ratio", "this geometry is not solved here"
+        if "material.poisson_ratio" not in _read_by_methods(case):
+            yield "material", "poisson_ratio", "this geometry is not solved here"
     elif all(site.stress.hot_spot_factor is None for site in joint.sites):
         yield "solver", "hot_spot_rule", "this geometry has no weld toe"
     offset = case.misalignment and case.misalignment.is_stated and not case.misalignment.km

@@ -22,6 +22,11 @@ if TYPE_CHECKING:
         walker_rate,
     )
     from fepipe.fatigue.design_curves import design_curve, thickness_factor
+    from fepipe.fatigue.master import (
+        equivalent_structural_stress,
+        master_curve,
+        structural_mean_stress_factor,
+    )
     from fepipe.fatigue.mean_stress import (
         gerber_amplitude,
         goodman_amplitude,
@@ -61,6 +66,9 @@ _HOMES = {
     "design_curve": "design_curves",
     "thickness_factor": "design_curves",
     "user_curve": "sn_curve",
+    "equivalent_structural_stress": "master",
+    "master_curve": "master",
+    "structural_mean_stress_factor": "master",
     "rainflow_cycles": "variable_amplitude",
     "miner_damage": "variable_amplitude",
     "equivalent_stress_range": "variable_amplitude",
@@ -85,9 +93,11 @@ __all__ = [
     "edge_crack_intensity",
     "effective_intensity_range",
     "equivalent_stress_range",
+    "equivalent_structural_stress",
     "gerber_amplitude",
     "glinka_stress",
     "goodman_amplitude",
+    "master_curve",
     "miner_damage",
     "morrow_life",
     "neuber_kf",
@@ -99,6 +109,7 @@ __all__ = [
     "rainflow_cycles",
     "ramberg_osgood_strain",
     "relax_residual_stress",
+    "structural_mean_stress_factor",
     "surface_crack_intensity",
     "swt_amplitude",
     "swt_life",

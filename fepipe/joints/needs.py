@@ -10,4 +10,5 @@ class Need(Enum):
     KF = "the fatigue notch factor"
     FIELD = "the solved stress under the toe"
     ROUNDING = "the joint solved again with a reference radius"
+    STRUCTURAL = "the membrane and bending stress under the toe, by equilibrium"
     MISALIGNMENT = "the misalignment, as its design curves include next to none"

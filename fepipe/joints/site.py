@@ -122,6 +122,10 @@ class Site:
     """None where the site takes the joint's load."""
     membrane_share: float = 1.0
     """The share of its stress that km multiplies, where a model's own load bends the plate too."""
+    plain: "Site | None" = None
+    """The same toe without a scan's grooves, which are no part of its structural stress."""
+    bending_ratio: float | None = None
+    """The bending part's share of its structural stress, where it has a load of its own."""
 
     @property
     def identity(self) -> tuple[str, Place]:
@@ -247,6 +251,8 @@ class Joint:
     """Where the load is no plate's nominal stress: the sites that have a stated throat's stress."""
     judged: tuple[Check, ...] = ()
     """The checks that need no load, such as a quality level. They give a verdict by themselves."""
+    structural: Callable[[Notes], Sequence[Site]] | None = None
+    """Where `sites` depend on the hot-spot rule: those that the rule `structural` gives."""
 
     @cached_property
     def checks(self) -> tuple[Check, ...]:

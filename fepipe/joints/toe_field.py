@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -15,7 +16,7 @@ from fepipe.fem.settings import LOADS, Load
 from fepipe.io.vtu import vtk_components, vtu_bytes
 from fepipe.stress.critical_distance import CriticalDistanceMethod, PathFactors
 from fepipe.stress.field import as_text, largest_principal
-from fepipe.stress.hot_spot import LINEARISATION, RULES, HotSpot, rule_name
+from fepipe.stress.hot_spot import LINEARISATION, RULES, STRUCTURAL, HotSpot, rule_name
 
 if TYPE_CHECKING:
     import meshio
@@ -216,10 +217,21 @@ class SolvedField(ToeField):
     def read_out(self, rule: str, load: Load) -> HotSpot:
         """The hot-spot stress, with the readings that it comes from."""
 
-    def membrane_and_bending(self, load: str | int = "tension") -> tuple[float, float]:
-        spot = self.read_out(LINEARISATION, unit_load(load))
-        membrane = float(spot.readings @ np.array(RULES[LINEARISATION].membrane_weights))
+    def _parts(self, rule: str, load: Load) -> tuple[float, float]:
+        spot = self.read_out(rule, load)
+        membrane = float(spot.readings @ np.array(RULES[rule].membrane_weights))
         return membrane, spot.value - membrane
+
+    def membrane_and_bending(self, load: str | int = "tension") -> tuple[float, float]:
+        return self._parts(
+            STRUCTURAL if self.rule == STRUCTURAL else LINEARISATION, unit_load(load)
+        )
+
+    @cached_property
+    def structural_factors(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The membrane and the bending part by equilibrium, each in tension and in bending."""
+        tension, bending = (self._parts(STRUCTURAL, load) for load in LOADS)
+        return (tension[0], bending[0]), (tension[1], bending[1])
 
     def to_meshio(self, load: str | int = "tension") -> "meshio.Mesh":
         import meshio

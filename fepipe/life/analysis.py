@@ -7,6 +7,7 @@ from functools import partial
 from fepipe.core.results import Notes
 from fepipe.joints.given import ready_for_bending
 from fepipe.joints.misalignment import MisalignmentResult, stress_magnification
+from fepipe.joints.needs import Need
 from fepipe.joints.notch_factor import notch_factor
 from fepipe.joints.result import NotchResult
 from fepipe.joints.site import Joint, Site, on_both_faces
@@ -64,8 +65,15 @@ def assess_joint(
     misalignment = _magnification(inputs, joint, notes, loads.at(loads.sites[0]))
     contexts_of = partial(_site_contexts, inputs, joint, loads, misalignment, notes)
     contexts, exact = contexts_of(loads.sites), partial(_exact, loads)
+
+    def assessed_by(method: str) -> list[Context]:
+        if joint.structural is None or Need.STRUCTURAL not in life_method(method).needs:
+            return contexts
+        sites = joint.structural(notes)
+        return contexts_of([site for site in sites if loads.at(site).cycles_per_repeat] or sites)
+
     methods = {
-        name: MethodAtSites.solved(name, settings, contexts, exact, notes)
+        name: MethodAtSites.solved(name, settings, assessed_by(name), exact, notes)
         for name, settings in inputs.methods.items()
     }
     site = _most_local_site(methods) or contexts[0].site

@@ -16,12 +16,13 @@ from fepipe.life.crack_growth.schema import CrackSettings, TotalSettings
 from fepipe.life.result import Life
 from fepipe.life.strain_life.result import StrainLife
 from fepipe.life.strain_life.schema import StrainSettings
-from fepipe.life.stress_life.result import AveragedStressLife, StressLife
+from fepipe.life.stress_life.result import AveragedStressLife, StressLife, StructuralStressLife
 from fepipe.life.stress_life.schema import (
     AveragedStressSettings,
     CurveSettings,
     EffectiveNotchSettings,
     NotchLifeSettings,
+    StructuralStressSettings,
     ThroatSettings,
 )
 
@@ -29,6 +30,7 @@ _DECLARED_IN = {
     "averaged_stress": "stress_life.averaged_stress",
     "nominal": "stress_life.nominal",
     "hot_spot": "stress_life.nominal",
+    "structural_stress": "stress_life.structural_stress",
     "throat": "stress_life.throat",
     "notch": "stress_life.notch",
     "effective_notch": "stress_life.effective_notch",
@@ -48,6 +50,8 @@ class LifeMethods(Table):
     """The nominal stress on an S-N curve."""
     hot_spot: CurveSettings | None = None
     """The hot-spot stress on an S-N curve."""
+    structural_stress: StructuralStressSettings | None = None
+    """The membrane plus bending stress on the master curve of ASME VIII-2. It needs no key."""
     throat: ThroatSettings | None = None
     """The root of a load-carrying fillet weld, on the stress in its throat."""
     notch: NotchLifeSettings | None = None
@@ -85,6 +89,7 @@ class Lives(Record):
     averaged_stress: AveragedStressLife | None = None
     nominal: StressLife | None = None
     hot_spot: StressLife | None = None
+    structural_stress: StructuralStressLife | None = None
     throat: StressLife | None = None
     notch: StressLife | None = None
     effective_notch: StressLife | None = None

@@ -81,6 +81,9 @@ def _covers(method: MethodAtSites, check: Check) -> bool:
     rounding = check.sites[0].weld.rounding
     if Need.ROUNDING in needs and rounding and rounding.whole_joint:
         return True
+    welds_read_again = {life.at.weld.name for life in lives if life.at.bending_ratio is not None}
+    if welds_read_again >= {site.weld.name for site in check.sites} and SHEAR not in check.name:
+        return True
     assessed = {life.at.identity for life in lives}
     return all(site.identity in assessed for site in check.sites)
 

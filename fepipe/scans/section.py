@@ -300,7 +300,9 @@ def _structural(site: Site, plain: Site) -> Site:
     fields = {key: value for key, value in plain.stress if key.startswith("hot_spot")}
     replaced = {step.name for step in plain.stress.steps}
     steps = [step for step in site.stress.steps if step.name not in replaced] + plain.stress.steps
-    return replace(site, stress=site.stress.model_copy(update=fields | {"steps": steps}))
+    return replace(
+        site, stress=site.stress.model_copy(update=fields | {"steps": steps}), plain=plain
+    )
 
 
 def _facing(site: Site, place: ToePlace) -> Site:

@@ -53,7 +53,7 @@ def _lever(s: FloatArray, kind: BlockKind) -> tuple[FloatArray, FloatArray]:
 
 
 def _window(y: FloatArray) -> FloatArray:
-    return np.asarray(1 + np.cos(np.pi * y)) / 2
+    return np.asarray((1 + np.cos(np.pi * y)) / 2)
 
 
 def _mapped(
@@ -133,7 +133,7 @@ def _weights(shapes: FloatArray, kind: BlockKind) -> FloatArray:
     rates = np.stack([_virtual(shapes, places + d, kind) - own for d in _STEP * np.eye(3)], axis=-2)
     tangents = rates[:, :, 0] / _STEP
     duals = np.linalg.inv(tangents) * np.linalg.det(tangents)[..., None, None]
-    in_body = ~normals.any(axis=1)
+    in_body = np.asarray(~normals.any(axis=1))
     areas, moves = (duals @ normals[..., None])[..., 0], own[:, :, 1:]
     # Neither a free edge nor a plane of symmetry has shear on it, whatever a mesh says.
     is_edge = shapes[:, 6:] @ (normals[:, 1] == [[-1], [1]]) > 0

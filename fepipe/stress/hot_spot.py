@@ -178,6 +178,27 @@ def _from_parts(membrane: float, bending: float, thickness: float) -> HotSpot:
     return HotSpot(float(faces[0]), depths, np.array(rule.weights), faces)
 
 
+def _depth_under(
+    field: StressField, surface: FloatArray, outward: FloatArray, thickness: float
+) -> float:
+    """Return how thick the plate is here, which on a scan is not quite as at the toe."""
+
+    def holds(depth: float) -> bool:
+        try:
+            field.stress_at(surface[None] - depth * outward)
+        except InputError:
+            return False
+        return True
+
+    low, high = 0.5 * thickness, 1.5 * thickness
+    if holds(high) or (holds(0.999 * thickness) and not holds(1.001 * thickness)):
+        return thickness
+    for _ in range(10):
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low
+
+
 def _section_by_equilibrium(
     field: StressField, toe: FloatArray, direction: FloatArray, thickness: float
 ) -> HotSpot:
@@ -187,14 +208,13 @@ def _section_by_equilibrium(
     heights = np.maximum((field.along_surface(toe, direction, ahead)[0] - toe) @ outward, 0)
     distance = max(thickness, float(rounding_end(heights, thickness)) + thickness / 2)
     (surface,), _ = field.along_surface(toe, direction, np.array([distance]))
+    depth = _depth_under(field, surface, outward, thickness)
     places, weights = np.polynomial.legendre.leggauss(6)
-    tensors = field.stress_at(surface - thickness * (1 - places[:, None]) / 2 * outward)
+    points = surface - depth * (1 - places[:, None]) / 2 * outward
+    tensors, weights = field.stress_at(points), weights * depth / thickness / 2
     normal, shear = (resolved_stress(tensors, direction, way) for way in (direction, outward))
-    lever = (surface - toe) @ direction / thickness
-    bending = 3 * weights @ (normal * places / 2 - shear * lever)
-    membrane = weights @ normal / 2
-    # A plate that slopes has its force on another line there.
-    bending += 6 * membrane * ((surface - toe) @ outward) / thickness
+    height, lever = ((points - toe) @ way / thickness for way in (outward, direction))
+    membrane, bending = weights @ normal, 6 * weights @ (normal * (height + 0.5) - shear * lever)
     return _from_parts(float(membrane), float(bending), thickness)
 
 

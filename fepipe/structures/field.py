@@ -10,7 +10,7 @@ from fepipe.arrays import FloatArray
 from fepipe.core.results import Notes
 from fepipe.errors import InputError
 from fepipe.joints.toe_field import ToeField
-from fepipe.stress.hot_spot import LINEARISATION
+from fepipe.stress.hot_spot import LINEARISATION, STRUCTURAL
 from fepipe.structures.result import HotSpotResult, ToePoint
 from fepipe.structures.schema import HotSpotSettings
 
@@ -59,7 +59,8 @@ class ResultField(ToeField):
         return read_seam(self.under(load), settings, notes)
 
     def membrane_and_bending(self, load: str | int = "tension") -> tuple[float, float]:
-        point = self._toe(None if len(self.source.arrays) > 1 else LINEARISATION, load)
+        has_parts = len(self.source.arrays) > 1 or self.settings.rule == STRUCTURAL
+        point = self._toe(None if has_parts else LINEARISATION, load)
         if point.membrane is None:
             raise InputError("a shell's membrane and bending stress need one of the surface rules")
         return point.membrane, point.hot_spot - point.membrane

@@ -28,7 +28,7 @@ from fepipe.joints.site import (
     Weld,
 )
 from fepipe.notes import Rank
-from fepipe.stress.hot_spot import RULES
+from fepipe.stress.hot_spot import RULES, STRUCTURAL
 from fepipe.structures.field import ResultField
 from fepipe.structures.result import Damages, HotSpotResult, SeamCases, ToePoint
 from fepipe.structures.schema import HotSpotSettings
@@ -95,6 +95,13 @@ class ResultGeometry(HotSpotSettings, Geometry):
             yield "geometry", "parallel_class", "the hot-spot rule is not DNV's"
 
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
+        from fepipe.structures.structural import structural_sites
+
+        joint, again = self._read(inputs, notes), self.model_copy(update={"rule": STRUCTURAL})
+        read = partial(structural_sites, joint.sites, lambda own: again._read(inputs, own).sites)
+        return replace(joint, structural=read)
+
+    def _read(self, inputs: JointInputs, notes: Notes) -> Joint:
         from fepipe.structures.cases import refuse_other_loads
         from fepipe.structures.source import open_source
 

@@ -34,7 +34,10 @@ def factors_suffice(case: Case, plan: StudyPlan) -> bool:
         case.load is not None and case.load.has_design_life
     )
     return not (
-        any(life_method(name).needs & {Need.FIELD, Need.ROUNDING} for name in methods)
+        any(
+            life_method(name).needs & {Need.FIELD, Need.ROUNDING, Need.STRUCTURAL}
+            for name in methods
+        )
         or (is_checked and np.any(plan.columns.get("geometry.sides", case.geometry.sides) == 1))
         or case.notch.method in ("point", "line")
         or case.solver.engine != "tuned"

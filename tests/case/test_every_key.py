@@ -186,6 +186,7 @@ CASES = {
         kind: (LOADED | living("crack", **CRACK | {"law": law | {"kind": kind}}), "life.crack.law")
         for kind, law in LAWS.items()
     },
+    "structural": (LOADED | living("structural_stress"), "life.structural material.poisson"),
     "total": (LOADED | {"life": {"strain": {}, "crack": CRACK, "total": {}}}, "life.total"),
     "plate": (LOADED | shaped("plate", width=None) | ON_OWN, "geometry solver"),
     "result": (LOADED | shaped("result") | ON_OWN, "geometry"),

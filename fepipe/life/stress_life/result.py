@@ -274,3 +274,12 @@ class AveragedStressLife(StressLife):
 
     def quantities(self) -> dict[str, float | None]:
         return super().quantities() | {"kf": self.kf}
+
+
+class StructuralStressLife(StressLife):
+    """Life on the master curve. `stress_range` and `curve` are in membrane plus bending stress."""
+
+    bending_ratio: float
+    """r = |Δσb|/(|Δσm| + |Δσb|)."""
+    equivalent_structural_range: float | None
+    """ΔS, with which the master curve itself is read. None on static failure."""

@@ -240,6 +240,13 @@ class AveragedStressSettings(CurveSettings):
     """Further curves to assess and draw beside it."""
 
 
+class StructuralStressSettings(DamageSettings):
+    """Life from the membrane plus bending stress, on the master curve of ASME VIII-2.
+
+    The curve is that of `material.family`, three deviations below its mean.
+    """
+
+
 class NotchLifeSettings(MeanStressSettings):
     """Life from the plain metal's endurance and the fatigue notch factor."""
 

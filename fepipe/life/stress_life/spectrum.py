@@ -25,7 +25,7 @@ _CRACK_ZONE = np.linspace(0.0, 1.0, 21)
 
 
 StressKind: TypeAlias = Literal[
-    "nominal", "hot-spot", "throat", "notch", "effective notch", "averaged"
+    "nominal", "hot-spot", "throat", "notch", "effective notch", "averaged", "structural"
 ]
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from fepipe.core.results import Step
+from fepipe.fatigue.master import MasterResistance
 from fepipe.fatigue.mean_stress import mean_over_amplitude
 from fepipe.fatigue.resistance import CodeResistance, EquivalentStress, NotchedResistance
 from fepipe.fatigue.treatment import TreatedResistance
@@ -154,6 +155,10 @@ def _equivalent(solution: MinerSolution) -> list[Step]:
     if isinstance(resistance, CodeResistance) and resistance.rule != "none":
         return [
             Step(name=name, value=equivalent, unit="MPa", equation=_CODE_RULES[resistance.rule])
+        ]
+    if isinstance(resistance, MasterResistance) and equivalent != stress_range:
+        return [
+            Step(name=name, value=equivalent, unit="MPa", equation="Δσ/fM = Δσ/(1 − R)^(1/3.6)")
         ]
     if isinstance(resistance, TreatedResistance) and not math.isclose(
         equivalent or 0, stress_range

@@ -48,6 +48,7 @@ _WITH_KF = ("given", "plate", "holed_plate", *WELDS)
 TAKES = {
     "nominal": tuple(GEOMETRIES),
     "hot_spot": tuple(kind for kind in GEOMETRIES if kind != "holed_plate"),
+    "structural_stress": tuple(kind for kind in GEOMETRIES if kind != "holed_plate"),
     "throat": ROOTED,
     "averaged_stress": WELDS,
     "effective_notch": ("given", *WELDS),
@@ -112,6 +113,7 @@ _SETTINGS = {
     "nominal": _ON_A_CURVE,
     "hot_spot": _ON_A_CURVE,
     "throat": _OWN_CURVE | tables(one_of("curve", "FAT36", "EC3 36*", "DNV W3"), _RELIEF),
+    "structural_stress": st.just({}),
     "averaged_stress": _RELIEF,
     "effective_notch": _RELIEF,
     "notch": tables({"endurance_range": 270, "ratio": 0.1}, _MEAN_RULE),
