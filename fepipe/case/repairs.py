@@ -89,7 +89,7 @@ def _for_life(scan: ProfileResult, used: list[tuple[_Notch, float]]) -> Iterator
     place = {section.number: index for index, section in enumerate(scan.sections)}
     for (section, toe), utilisation in used:
         if utilisation > 1:
-            start, end = edges[place[section.number] :][:2]
+            start, end = edges[place[section.number]], edges[place[section.number] + 1]
             yield Repair(
                 side=_side(toe), face=toe.face, start=start, end=end, reasons=[DESIGN_LIFE]
             )
@@ -100,7 +100,9 @@ def with_repairs(
 ) -> ProfileResult:
     """Return the scan with the repairs that its design life needs too, and what they leave."""
     verdict = found.verdict
-    if verdict is None or verdict.design_life is None or verdict.status != "fails":
+    if verdict is None or verdict.design_life is None:
+        return scan
+    if verdict.status != "fails" and not scan.repairs:
         return scan
     used, others = _utilisations(scan, joint, found, verdict)
     repairs, left = merged([*scan.repairs, *_for_life(scan, used)]), dict(enumerate(used))
@@ -113,7 +115,8 @@ def with_repairs(
         for index in inside:
             left.pop(index, None)
     after: float | None = None
-    if repairs and (left or not used) and None not in others.values():
+    is_all = bool(used) and len(used) - len(left) == len(joint.sites[0].weld.scanned_toes)
+    if repairs and not is_all and None not in others.values():
         rest = [*(value for _, value in left.values()), *filter(None, others.values())]
         after = max(rest, default=0.0)
         notes.assume(

@@ -38,11 +38,11 @@ def verdict_answers(result: RunResult, verdict: Verdict) -> list[Answer]:
     name = "Verdict"
     if result.solved:
         name += " at that value" if result.solved.written_verdict else ", as the case is written"
-    note = f"Utilisation {utilisation_text(verdict.utilisation)}. {_governing(verdict)}."
-    if verdict.design_life is None:
-        note = "This is on the quality level alone, as there is no design life."
-    elif missed := [c.name for c in verdict.checks if c.passes is False and not c.method]:
-        note = f"It fails the check of {' and '.join(missed)}. {note}"
+    note = "This is on the quality level alone, as there is no design life."
+    if verdict.design_life is not None:
+        note = f"Utilisation {utilisation_text(verdict.utilisation)}. {_governing(verdict)}."
+        if missed := [c.name for c in verdict.checks if c.passes is False and not c.method]:
+            note = f"It fails the check of {' and '.join(missed)}. {note}"
     if verdict.status == "incomplete":
         note = f"Make each unchecked check, or give your reason under [waive]. So far: {note}"
     open_checks = [each for each in verdict.checks if each.state in ("unchecked", "waived")]

@@ -100,6 +100,8 @@ def add_scan_notes(
     """Add the assumptions of the model, and warnings about doubtful toes and sections."""
     if plan.solves:
         _note_model(plan, notes)
+    else:
+        notes.assume("The sections were not solved, so no key of their load or their mesh is used.")
     shortest = min(section.shortest_smoothing or section.smoothing for section in sections)
     low, high = f"{shortest:.2g}", f"{max(section.smoothing for section in sections):.2g}"
     wavelengths = low if low == high else f"{low} to {high}"

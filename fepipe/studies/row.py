@@ -12,7 +12,7 @@ from fepipe.case.keys import shapes_the_joint, varied_case
 from fepipe.case.schema import Case, build_joint, warn_of_units
 from fepipe.case.unused import note_unused_keys
 from fepipe.core.results import Notes
-from fepipe.joints.site import Joint, Site
+from fepipe.joints.site import Joint
 from fepipe.life.analysis import Assessment, assess_joint
 from fepipe.life.result import Verdict
 from fepipe.notes import Note, Rank, Severity, without_numbers
@@ -147,10 +147,12 @@ def _open_checks(verdict: Verdict | None) -> list[tuple[str, str, str]]:
     return [(c.state, c.name, c.reason) for c in checks if c.state in ("unchecked", "waived")]
 
 
-def _of_scan(joint: Joint, site: Site) -> tuple[GoverningToe | None, str | None]:
-    """Return the governing toe of a scan, and its quality level."""
+def _of_scan(joint: Joint, found: Assessment) -> tuple[GoverningToe | None, str | None]:
+    """Return the toe that governs a scan's verdict, or else its life, and its quality level."""
     if not isinstance(joint.findings, ScanFindings):
         return None, None
+    weakest = found.verdict.site if found.verdict else None
+    site = next((each for each in joint.sites if each.name == weakest), found.site)
     scan, place = joint.findings.scan, site.place
     toes = (
         GoverningToe(
@@ -194,7 +196,7 @@ def run_row(setup: StudySetup, run: RunInputs, in_full: bool = False) -> RowResu
         assessment.verdict.status if assessment.verdict else "",
         _open_checks(assessment.verdict),
         bool(run.factors),
-        *_of_scan(joint, assessment.site),
+        *_of_scan(joint, assessment),
     )
 
 

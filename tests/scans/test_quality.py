@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 import fepipe
 from fepipe.scans.quality.levels import _is_short
 from fepipe.scans.quality.limits import iso_5817, read_limits
+from fepipe.storage import page_of
 from tests.weldscan import SCANNERS, Butt, Scanner, save, sweep
 from tests.weldseam import ButtSeam, Flaw, fillet
 
@@ -156,6 +157,13 @@ def test_a_sound_seam_passes_and_has_no_imperfection():
     assert result.imperfections == result.repairs == result.warnings == []
 
 
+def test_a_size_that_grows_along_the_seam_is_not_taken_for_noise():
+    beads = [LINE.scan(bead(2.5 + 0.1 * y).contour(0), seed=y) for y in range(11)]
+    result = graded(np.concatenate([np.insert(each, 1, y, axis=1) for y, each in enumerate(beads)]))
+    row = worst(result, "excess metal")
+    assert (row.size, row.level, row.could_be) == (pytest.approx(3.5, abs=0.05), "C", [])
+
+
 @pytest.mark.parametrize(("length", "level"), [(2, "B"), (8, "none")])
 def test_an_underfill_is_allowed_only_in_a_quarter_of_a_short_seam(length, level):
     seam = SOUND.with_flaws(Flaw(0, 10, 1.8, across=2, length=length))
@@ -273,7 +281,9 @@ def case(points, level=None, stress=None, **tables):
     ("depth", "status"), [(0.3, "passes"), (0.5, "incomplete"), (0.7, "fails")]
 )
 def test_the_level_is_a_check_with_or_without_a_design_life(depth, status, stress):
-    verdict = fepipe.run(case(trace(SOUND, undercut(depth)), "B", stress), jobs=1).verdict
+    result = fepipe.run(case(trace(SOUND, undercut(depth)), "B", stress), jobs=1)
+    verdict = result.verdict
+    assert page_of(result).answers[0].text == status.capitalize()
     assert (verdict.status, verdict.passes) == (status, status == "passes")
     assert "quality" in [check.name for check in verdict.checks]
 

@@ -15,7 +15,9 @@ def _where(row: Imperfection | Repair) -> str:
 
 
 def _level(row: Imperfection) -> str:
-    return f"{row.level}; cannot tell {' from '.join(row.could_be)}" if row.could_be else row.level
+    if not row.could_be:
+        return row.level
+    return f"{row.level} (cannot tell: {row.could_be[0]} to {row.could_be[-1]})"
 
 
 def _size(row: Imperfection) -> list[Cell]:

@@ -96,9 +96,9 @@ def _pooled(values: FloatArray, scatter: float, most: float = math.inf) -> tuple
     known = values[is_known]
     if len(known) < _POOLED:
         return values, scatter
-    steps = np.abs(np.diff(known))
+    steps = np.abs(np.diff(known, 2))  # in which a steady change along the seam does not show
     # The median is the rougher estimate, but the ends of a flaw do not raise it.
-    deviation = min(robust_deviation(steps), 1.2 * float(np.median(steps)) / 0.6745) / math.sqrt(2)
+    deviation = min(robust_deviation(steps), 1.2 * float(np.median(steps)) / 0.6745) / math.sqrt(6)
     if deviation > most:
         return values, max(scatter, most / 2)
     usual, pooled = running_median(known, _POOLED), values.copy()
