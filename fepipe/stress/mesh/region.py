@@ -192,7 +192,7 @@ def nearest_in(shape: ElementType, nodes: FloatArray, targets: FloatArray) -> Fl
     return local
 
 
-def _least_of_each(groups: IntArray, scores: FloatArray) -> IntArray:
+def least_of_each(groups: IntArray, scores: FloatArray) -> IntArray:
     """Return the place of the lowest score in each group."""
     ranked = np.lexsort((scores, groups))
     return np.asarray(ranked[np.diff(groups[ranked], prepend=-1) != 0])
@@ -234,7 +234,7 @@ class MeshPoints:
 
     def improve(self, which: IntArray, candidates: "MeshPoints") -> None:
         """Take the nearest of the candidates for each point, where it is nearer than the last."""
-        best = _least_of_each(which, candidates.gap)
+        best = least_of_each(which, candidates.gap)
         best = best[candidates.gap[best] < self.gap[which[best]]]
         self[which[best]] = candidates[best]
 

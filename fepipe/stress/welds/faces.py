@@ -14,6 +14,8 @@ from fepipe.stress.welds.skin import TRIANGLE, Edges, Skin, components, medians
 
 CREASE, SLIGHT_CREASE = 15.0, 5.0
 """Degrees by which a surface turns where a face ends; and where two flat quadratic ones do."""
+STEEPEST_TOE = 75.0
+"""Degrees. A steeper corner may be a fillet that was not modelled, or no weld at all."""
 PARALLEL = np.cos(np.radians(10))
 _WIDEST_ROUNDING = 2.0
 """The radius of a rounded corner, in the model's usual thickness."""
@@ -28,6 +30,8 @@ class Faces:
     of_triangle: IntArray
     breadth: FloatArray
     """Twice each face's area over its perimeter, which is the width of a strip."""
+    is_hollow: BoolArray
+    """Whether each is hollow with a small radius, as a rounded corner or a hole's wall is."""
     triangle: IntArray
     """This and the rest have one row for each bordering edge."""
     edges: Edges
@@ -89,8 +93,6 @@ def _is_rounding(skin: Skin) -> BoolArray:
     curved, found = np.flatnonzero(skin.is_curved), np.zeros(len(skin.nodes), dtype=bool)
     if not len(curved):
         return found
-    points, normals = skin.centres(skin.sample(found.astype(int), np.zeros(1, int), 99)[0])
-    usual = np.median(skin.cast(points, -normals).distance)
     slopes = skin.slopes(curved, TRIANGLE.centre)
     corners = TRIANGLE.slopes(TRIANGLE.nodes[:3])
     rises = np.einsum("fkc,fc->fk", skin.places[curved], skin.centres(curved)[1])
@@ -99,7 +101,7 @@ def _is_rounding(skin: Skin) -> BoolArray:
     mean = np.trace(shape, axis1=1, axis2=2) / 2
     largest = mean + np.sqrt(np.maximum(mean**2 - np.linalg.det(shape), 0))
     # A coarse cone or cylinder is slightly hollow along it, but far more convex round it.
-    found[curved] = (largest * _WIDEST_ROUNDING * usual > 1) & (mean > 0)
+    found[curved] = largest > np.maximum(1 / (_WIDEST_ROUNDING * skin.usual_thickness), -2 * mean)
     return found
 
 
@@ -151,6 +153,7 @@ def faces_of(skin: Skin) -> Faces:
         skin,
         labels,
         breadth,
+        np.bincount(labels, is_rounding) > 0,
         own // 3,
         edges,
         labels[other // 3],

@@ -15,6 +15,7 @@ from fepipe.stress.welds.shells import Shell, end_pieces, junction_pieces
 from fepipe.stress.welds.skin import Edges, Skin, components, section_skin, shell_skin, solid_skin
 from fepipe.stress.welds.solids import solid_pieces
 from fepipe.stress.welds.toes import FoundWelds, ModelKind, Toe
+from fepipe.stress.welds.unjoined import touching_shells, touching_solids
 
 Progress = Callable[[int, int], None]
 """Is told how many stages of how many are done."""
@@ -56,19 +57,20 @@ def _of_shell(
     done(1)
     along, numbers = junction_pieces(shell)
     done(2)
-    pieces = Pieces.joined([along, end_pieces(shell, along, numbers, skin.nodes.size)])
+    ends = end_pieces(shell, along, numbers, skin.nodes.size)
+    pieces = Pieces.joined([along, ends, *touching_shells(shell, 2 * skin.nodes.size)])
     done(3)
     outline = _segments(skin.edges(np.union1d(shell.free, numbers)))
-    return FoundWelds(model, *whole_toes(pieces, shell.crossings), outline=outline)
+    return FoundWelds(model, *whole_toes(pieces, shell.crossings), shell.has_facets, outline)
 
 
 def _of_solid(model: ModelKind, skin: Skin, done: Callable[[int], None]) -> FoundWelds:
     done(1)
     faces = faces_of(skin)
     done(2)
-    pieces = solid_pieces(faces)
+    parts = [*filter(None, [solid_pieces(faces)]), *touching_solids(faces, 9 * skin.nodes.size)]
     done(3)
-    toes, doubtful = whole_toes(pieces, np.zeros(0, dtype=int)) if pieces else ((), ())
+    toes, doubtful = whole_toes(Pieces.joined(parts), np.zeros(0, dtype=int)) if parts else ((), ())
     outline = _segments(faces.edges[faces.face <= faces.beyond])
     return FoundWelds(model, toes, doubtful, faces.has_facets, outline)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fepipe.arrays import BoolArray, FloatArray, IntArray
-from fepipe.stress.field import dot, perpendicular_part, unit
+from fepipe.stress.field import dot, length, perpendicular_part, unit
 from fepipe.stress.welds.chains import CAUSES, IS_WELD, KINDS, SAME_THICKNESS, Pieces, matches
 from fepipe.stress.welds.skin import Edges, Skin, components
 from fepipe.stress.welds.toes import ToeKind
@@ -59,6 +59,16 @@ class Shell:
         """The edges of one triangle alone."""
         order, first, sizes = self.skin.shared
         return np.asarray(order[first[sizes == 1]])
+
+    @property
+    def has_facets(self) -> bool:
+        """Whether linear elements stand off a curved plate by more than a twentieth of it."""
+        skin, (first, second) = self.skin, self.skin.pairs
+        linear = self._runs_on & skin.is_linear[first // 3]
+        first, second = first[linear], second[linear]
+        turn = length(np.cross(skin.edge_normals[first], skin.edge_normals[second]))
+        sag = turn * np.sqrt(2 * skin.areas[first // 3]) / 8
+        return bool((sag > 0.05 * self.thickness[first // 3]).any())
 
     @property
     def crossings(self) -> IntArray:

@@ -224,6 +224,13 @@ class Skin:
     def _extent(self) -> float:
         return float(np.sqrt(sum(np.ptp(self.places[:, 0, k]) ** 2 for k in range(3)))) + self._size
 
+    @cached_property
+    def usual_thickness(self) -> float:
+        """The median, over a solid's surface, of the depth of metal under it."""
+        whole = np.zeros(len(self.nodes), dtype=int)
+        points, normals = self.centres(self.sample(whole, whole[:1], 99)[0])
+        return float(np.median(self.cast(points, -normals).distance))
+
     def sample(self, groups: IntArray, wanted: IntArray, count: int) -> IntArray:
         """Return `count` triangles of each wanted group, evenly spread over its area."""
         order = np.argsort(groups, kind="stable")

@@ -6,13 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from fepipe.arrays import BoolArray, FloatArray, IntArray
-from fepipe.stress.field import dot, length
+from fepipe.stress.field import dot
 from fepipe.stress.welds.chains import CAUSES, IS_WELD, KINDS, SAME_THICKNESS, Pieces
-from fepipe.stress.welds.faces import PARALLEL, SLIGHT_CREASE, Faces
+from fepipe.stress.welds.faces import PARALLEL, SLIGHT_CREASE, STEEPEST_TOE, Faces
 from fepipe.stress.welds.skin import components, medians
 
-STEEPEST_TOE = 75.0
-"""Degrees. A steeper corner may be a fillet that was not modelled, or no weld at all."""
 _PROBES = 5
 _NO_WELD = -2
 _THICKEST = 2.5
@@ -147,7 +145,10 @@ def _is_no_weld(corners: _Corners) -> BoolArray:
     is_bottom &= faces.breadth[corners.face] < 3 * depth
     is_gap = (corners.far_turn > SLIGHT_CREASE) & (corners.turn + corners.far_turn > 170)
     is_gap &= corners.width < 0.25 * np.minimum(depth[mate], corners.width[mate])
-    found = is_bend | is_bottom | is_gap
+    is_pit = faces.is_hollow[corners.face] & (corners.width < depth)
+    # The mesh folds over at the point of a cone.
+    is_fault = faces.breadth[corners.face] < 0.01 * faces.skin.usual_thickness
+    found = is_bend | is_bottom | is_gap | (is_pit & is_pit[mate]) | is_fault
     return np.asarray(found | found[mate])
 
 
@@ -174,6 +175,9 @@ def _causes(corners: _Corners) -> IntArray:
     # What is left of a plate's edge above a lap weld carries no stress across the toe.
     is_stub = (corners.far_turn < -45) & (width < np.minimum(width[mate], thickness / 2))
     is_toe = np.where(causes == IS_WELD, is_plate & ~is_stub, is_plate | np.isfinite(thickness))
+    # Two fillets meet in a hollow mitre where three plates do.
+    is_bead = np.isin(corners.face, corners.beyond[is_toe & (causes == IS_WELD)])
+    is_toe &= ~(is_bead & is_bead[mate] & (width < depth) & (width < depth)[mate])
     return np.where(is_toe & ~_is_no_weld(corners), causes, _NO_WELD)
 
 
@@ -220,7 +224,7 @@ def _kinds_and_thicknesses(corners: _Corners, kept: IntArray) -> tuple[IntArray,
         & (corners.turn[own] < STEEPEST_TOE)
         & (dot(faces.beyond_normal[far], normals) > PARALLEL)
     )
-    is_butt &= np.abs(dot(step, normals)) < 0.45 * length(step)
+    is_butt &= np.abs(dot(step, normals)) < 0.45 * corners.width[mate]
     kinds = {"edge": np.isfinite(on_edge) | is_nose | is_rim, "bar": is_bar, "butt": is_butt}
     return np.select(list(kinds.values()), [KINDS.index(kind) for kind in kinds], 0), thickness
 
