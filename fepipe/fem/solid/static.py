@@ -1,12 +1,14 @@
 """The stiffness and loads of a solid, and its displacements by conjugate gradients.
 
 A direct solver's factors outgrow the memory in 3D. Here they are needed only for the linear
-elements on the same corners, and for thin groups of nodes; together those precondition the rest.
+elements on the same corners. With Gauss-Seidel sweeps, or with the factors of thin groups of nodes,
+those precondition the rest.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 import skfem
@@ -27,6 +29,9 @@ _STRAIGHT_ORDER = 2
 _RESIDUAL = 1e-6
 """The forces that may be left out of balance, as a part of the load."""
 _MOST_ITERATIONS = 3000
+Traction: TypeAlias = Callable[[FloatArray, FloatArray], FloatArray]
+"""From points and outward normals to the force on a unit area."""
+_Operator: TypeAlias = Callable[[FloatArray], FloatArray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +91,8 @@ def _from_weak_form(mesh: SolidMesh, settings: FemSettings) -> sparse.bsr_array:
     return sparse.bsr_array(total, blocksize=(3, 3))
 
 
-def surface_forces(
-    mesh: SolidMesh, faces: IntArray, traction: Callable[[FloatArray, FloatArray], FloatArray]
-) -> FloatArray:
-    """Return the nodal forces (nodes, 3) of a traction, given by points and outward normals."""
+def surface_forces(mesh: SolidMesh, faces: IntArray, traction: Traction) -> FloatArray:
+    """Return the nodal forces (nodes, 3) of a traction."""
     local, weights = get_quadrature_tri(4)
     values, slopes = shape_functions(skfem.ElementTriP2(), local.T)
     nodes = mesh.points[faces]
@@ -123,54 +126,120 @@ def _within_groups(stiffness: sparse.bsr_array, groups: IntArray) -> sparse.bsr_
     return sparse.bsr_array(blocks, shape=stiffness.shape)
 
 
-class _Solver:
-    """The stiffness of one mesh, and the factors that precondition it."""
+def _turn(matrix: sparse.bsr_array, axes: FloatArray) -> None:
+    """Express the blocks of a matrix on each node's own axes, in place."""
+    is_turned = (axes != np.eye(3)).any(axis=(1, 2))
+    rows = np.repeat(np.arange(len(matrix.indptr) - 1), np.diff(matrix.indptr))
+    at = np.flatnonzero(is_turned[rows] | is_turned[matrix.indices])
+    matrix.data[at] = axes[rows[at]] @ matrix.data[at] @ axes[matrix.indices[at]].swapaxes(1, 2)
 
-    def __init__(self, mesh: SolidMesh, settings: FemSettings, groups: IntArray) -> None:
+
+def _by_groups(
+    stiffness: sparse.bsr_array, held: BoolArray, groups: IntArray, coarse: _Operator
+) -> _Operator:
+    """Return the sum of the coarse correction and the exact solution within each group."""
+    grouped = _factorised(_within_groups(stiffness, groups).tocsr(), held)
+    return lambda residual: coarse(residual) + ~held * grouped.solve(residual)
+
+
+def _by_sweeps(stiffness: sparse.bsr_array, held: BoolArray, coarse: _Operator) -> _Operator:
+    """Return a Gauss-Seidel sweep, the coarse correction of what it leaves, and a sweep back."""
+    from fepipe.fem.solid.sweeps import sweep
+
+    columns, firsts, lasts = stiffness.indices, stiffness.indptr[:-1], stiffness.indptr[1:]
+    rows = np.repeat(np.arange(len(firsts)), lasts - firsts)
+    middles = np.flatnonzero(rows == columns).astype(columns.dtype)
+    free = ~held.reshape(-1, 3, 1) * np.eye(3)
+    inverses = free @ np.linalg.inv(free @ stiffness.data[middles] @ free + np.eye(3) - free)
+    over = partial(sweep, stiffness.data.reshape(-1, 9), columns)
+
+    def correction(residual: FloatArray) -> FloatArray:
+        loads, (found, left, nothing) = residual.reshape(-1, 3), np.zeros((3, len(firsts), 3))
+        over(firsts, middles, inverses, loads, found, found, False)
+        over(middles + 1, lasts, free, nothing, found, left, False)
+        found += coarse(left.ravel()).reshape(-1, 3)
+        over(firsts, lasts, inverses, loads, found, found, True)
+        return np.asarray(found.ravel())
+
+    return correction
+
+
+class SolidSolver:
+    """The stiffness of one mesh, and what preconditions it. See `solve_solid` for `groups`.
+
+    With `axes` (nodes, 3, 3), a load's `held` refers to the rows of each node's own axes. Forces
+    and displacements are on x, y and z all the same.
+    """
+
+    def __init__(
+        self,
+        mesh: SolidMesh,
+        settings: FemSettings,
+        groups: IntArray | None = None,
+        axes: FloatArray | None = None,
+    ) -> None:
         self._stiffness = stiffness = stiffness_matrix(mesh, settings)
+        stiffness.sort_indices()
         count, corners = len(mesh.points), mesh.corner_count
         parents = np.concatenate([np.repeat(np.arange(corners), 2), mesh.edges.ravel()])
         halves = np.full(2 * count, 0.5), (np.repeat(np.arange(count), 2), parents)
-        from_corners = sparse.csr_array(halves)
-        in_blocks = sparse.kron(from_corners, np.eye(3), format="bsr")
+        in_blocks = sparse.kron(sparse.csr_array(halves), np.eye(3)).tobsr((3, 3))
+        if axes is not None:
+            _turn(stiffness, axes)
+            _turn(in_blocks, axes)
         self._linear = in_blocks.T @ (stiffness @ in_blocks)
-        self._from_corners = sparse.kron(from_corners, sparse.eye_array(3), format="csr")
-        self._groups = groups
-        self._known: dict[bytes, tuple[Any, Any]] = {}
+        self._from_corners = in_blocks.tocsr()
+        self._from_corners.eliminate_zeros()
+        self._groups, self._axes = groups, axes
+        self._known: dict[bytes, _Operator] = {}
 
-    def _factors(self, held: BoolArray) -> tuple[Any, Any]:
-        """Those of the linear elements and of the groups, kept for as long as the supports stay."""
+    def _preconditioner(self, held: BoolArray) -> _Operator:
+        """It is kept for as long as the supports stay."""
         if (key := held.tobytes()) not in self._known:
             self._known.clear()
+            stiffness, spread, gather = self._stiffness, self._from_corners, self._from_corners.T
+            free, corners = 1.0 * ~held, spread.shape[1]
+            factors = _factorised(self._linear.tocsr(), held[:corners])
+
+            def coarse(residual: FloatArray) -> FloatArray:
+                return np.asarray(
+                    free * (spread @ factors.solve(free[:corners] * (gather @ residual)))
+                )
+
             self._known[key] = (
-                _factorised(self._linear.tocsr(), held[: self._linear.shape[0]]),
-                _factorised(_within_groups(self._stiffness, self._groups).tocsr(), held),
+                _by_sweeps(stiffness, held, coarse)
+                if self._groups is None
+                else _by_groups(stiffness, held, self._groups, coarse)
             )
         return self._known[key]
 
+    def _turned(self, vectors: FloatArray, is_back: bool = False) -> FloatArray:
+        vectors = vectors.reshape(-1, 3)
+        if self._axes is None:
+            return vectors
+        return np.asarray(np.einsum("nji,nj->ni" if is_back else "nij,nj->ni", self._axes, vectors))
+
     def displacements(self, case: SolidLoad) -> FloatArray:
-        held, spread, gather = case.held.ravel(), self._from_corners, self._from_corners.T
-        free, corners = 1.0 * ~held, spread.shape[1]
-        coarse, grouped = self._factors(held)
-
-        def correction(residual: FloatArray) -> FloatArray:
-            smooth = spread @ coarse.solve(free[:corners] * (gather @ residual))
-            return np.asarray(free * (smooth + grouped.solve(residual)))
-
-        shape = self._stiffness.shape
+        held, shape = case.held.ravel(), self._stiffness.shape
+        free = 1.0 * ~held
         found, failed = cg(
             LinearOperator(shape, lambda u: free * (self._stiffness @ u), dtype=float),
-            free * case.forces.ravel(),
+            free * self._turned(case.forces).ravel(),
             rtol=_RESIDUAL,
             maxiter=_MOST_ITERATIONS,
-            M=LinearOperator(shape, correction, dtype=float),
+            M=LinearOperator(shape, self._preconditioner(held), dtype=float),
         )
         if failed:
             raise FepipeError(
                 f"the 3D solution did not converge in {_MOST_ITERATIONS} iterations; the model is "
                 "too slender, or material.poisson_ratio too near 0.5"
             )
-        return np.asarray(found.reshape(-1, 3))
+        return self._turned(found, is_back=True)
+
+    def reactions(self, case: SolidLoad, displacement: FloatArray) -> FloatArray:
+        """Return the forces (nodes, 3) with which the supports hold the solved body."""
+        needed = self._stiffness @ self._turned(displacement).ravel()
+        return self._turned(case.held * (needed.reshape(-1, 3) - self._turned(case.forces)), True)
 
 
 def solve_solid(
@@ -184,7 +253,6 @@ def solve_solid(
     Nodes with the same number in `groups` are relaxed together. Long or flat elements converge
     slowly unless the nodes across them are grouped.
     """
-    groups = np.arange(len(mesh.points)) if groups is None else groups
     with threadpool_limits(1):  # the products are too small for threads to pay
-        solver = _Solver(mesh, settings, groups)
+        solver = SolidSolver(mesh, settings, groups)
         return [solver.displacements(case) for case in cases]
