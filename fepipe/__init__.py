@@ -25,7 +25,8 @@ if TYPE_CHECKING:
     from fepipe.loads.analysis import rainflow
     from fepipe.scans.analysis import profile
     from fepipe.storage import figures, load_result, save
-    from fepipe.structures.analysis import hotspot, inspect
+    from fepipe.structures.analysis import hotspot
+    from fepipe.structures.part.inspection import inspect
     from fepipe.structures.welds.analysis import welds
     from fepipe.studies.analysis import study
 
@@ -39,7 +40,7 @@ _HOMES = {
     "fit_strain": "fitting.strain.analysis",
     "hotspot": "structures.analysis",
     "init": "case.examples",
-    "inspect": "structures.analysis",
+    "inspect": "structures.part.inspection",
     "kt": "beads.analysis",
     "kt_table": "beads.analysis",
     "load_case": "case.reading",

@@ -31,6 +31,7 @@ STORED_KINDS = {
     "profile": ("scans", "ProfileResult", "scan_page"),
     "hotspot": ("structures", "HotSpotResult", "hot_spot_page"),
     "welds": ("structures.welds", "WeldsResult", "welds_page"),
+    "inspect part": ("structures.part", "PartInspection", "faces_page"),
     "rainflow": ("loads", "RainflowResult", "rainflow_page"),
     "study": ("studies", "StudyResult", "study_page"),
     "fit sn": ("fitting.sn", "SnFitResult", "sn_fit_page"),
@@ -159,6 +160,7 @@ def _drawn_files(
     """The report and the pictures by name. Matplotlib is loaded only if there are any."""
     scan: Any = result if result.command == "profile" else getattr(result, "scan", None)
     has_seam = scan is not None and len(scan.sections) > 1
+    kind = kind or ("png" if report and result.command == "inspect part" else None)
     has_page = report and result.command in STORED_KINDS
     if not (has_seam or has_page or kind):
         return {}

@@ -138,6 +138,15 @@ class Worker:
                     yield Failed(f"the worker {loss} on a second try too")
                     done += 1
 
+    def once(self, task: Task[Any, Any], item: Any) -> Answer:
+        """Return the answer to one item, which has one try and the task's whole time limit."""
+        process = self._start_request(pickle.dumps((task, [item])))
+        try:
+            answer: Answer = process.reply(task.time_limit)
+        except _Lost as loss:
+            self._process, answer = None, Failed(f"the worker {loss}")
+        return answer
+
     @property
     def _patience(self) -> float:
         """The seconds allowed for a first try. The first item also pays for the imports."""

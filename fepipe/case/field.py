@@ -17,6 +17,7 @@ from fepipe.joints.toe_field import ToeField
 from fepipe.life.analysis import assess_joint
 from fepipe.scans.sites import ProfileGeometry
 from fepipe.structures.field import ResultField
+from fepipe.structures.part.sites import SolidGeometry
 from fepipe.structures.sites import ResultGeometry
 from fepipe.structures.source import NO_LOAD, StressSource, open_source
 
@@ -43,7 +44,8 @@ def stress_field(
     The field has `stress_at(points, load)`, `hot_spot(rule, load)`, `membrane_and_bending(load)`,
     `surface_stress(distances, load)`, `to_meshio(load)`, `plot(ax, load)`, `warnings` and
     `assumptions`. A load is "tension" or "bending", per unit nominal stress. In another solver's
-    result it is a step, the stresses are in MPa, and only the readings at a toe need a toe.
+    result or a CAD part it is a step, the stresses are in MPa, and only the readings at a toe
+    need a toe.
     """
     values, folder = case_values(geometry)
     notes, tables = Notes(), {"solver": solver, "material": material}
@@ -58,6 +60,8 @@ def stress_field(
         case = checked(Case, values, folder)
         if section is not None and not isinstance(case.geometry, ProfileGeometry):
             raise InputError("only a scan has several sections", key="section")
+        if isinstance(case.geometry, SolidGeometry):
+            return case.geometry.field(case.solver, case.assessed_material(), site, notes)
         if isinstance(case.geometry, ResultGeometry):
             for key in (key for key, given in (tables | {"site": site}).items() if given):
                 raise InputError("has no effect on another solver's result", key=key)

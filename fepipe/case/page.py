@@ -99,6 +99,10 @@ def _source_chapters(result: RunResult) -> Iterator[Chapter]:
         from fepipe.scans.page import scan_chapters
 
         yield from scan_chapters(result.scan)
+    if result.part:
+        from fepipe.structures.part.page import part_chapter
+
+        yield part_chapter(result.part)
     if result.seam:
         from fepipe.structures.page import seam_chapter
 

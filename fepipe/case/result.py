@@ -13,6 +13,7 @@ from fepipe.life.result import CheckResult, SiteResult, Verdict
 from fepipe.loads.result import LoadResult
 from fepipe.report.formatting import rounded
 from fepipe.scans.result import ProfileResult
+from fepipe.structures.part.result import PartResult
 from fepipe.structures.result import HotSpotResult, SeamCases
 
 if TYPE_CHECKING:
@@ -85,8 +86,10 @@ class RunResult(Result):
     """Every site that was assessed."""
     scan: ProfileResult | None = None
     """For a geometry of kind "profile"."""
+    part: PartResult | None = None
+    """For a geometry of kind "solid"."""
     seam: HotSpotResult | None = None
-    """For a geometry of kind "result"."""
+    """For a geometry of kind "result" or "solid"."""
     seam_cases: SeamCases | None = None
     """In place of `seam`, under `load.cases`."""
     solution: SkipJsonSchema[Solution | None] = Field(default=None, exclude=True, repr=False)

@@ -34,6 +34,7 @@ from fepipe.loads.schema import LoadTable
 from fepipe.notes import Rank
 from fepipe.scans.quality.schema import QualitySettings
 from fepipe.scans.sites import ProfileGeometry
+from fepipe.structures.part.sites import SolidGeometry
 from fepipe.structures.sites import ResultGeometry
 
 AnyGeometry: TypeAlias = Annotated[
@@ -49,7 +50,8 @@ AnyGeometry: TypeAlias = Annotated[
     | GivenGeometry
     | OutlineGeometry
     | ProfileGeometry
-    | ResultGeometry,
+    | ResultGeometry
+    | SolidGeometry,
     Field(discriminator="kind"),
 ]
 _SPECIMEN = {

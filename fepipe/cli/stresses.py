@@ -51,13 +51,28 @@ def welds(
 
 
 def inspect(
-    result: Annotated[Path, typer.Argument(metavar="RESULT", help="Another solver's result.")],
+    result: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Another solver's result, or a STEP file.")
+    ],
+    folder: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="DIR", help="For a part; results/<name>_faces if unset."
+        ),
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """List the elements, load steps, arrays and node sets of a result file."""
+    """List the load steps, arrays and node sets of a result, or list and draw a part's faces."""
     from fepipe.structures.page import inspection_page
+    from fepipe.structures.part.result import PartInspection
 
-    show(fepipe.inspect(result), inspection_page, as_json)
+    found = fepipe.inspect(result)
+    if isinstance(found, PartInspection):
+        finish(found, as_json, folder or Path("results", f"{result.stem}_faces"))
+    elif folder is not None:
+        raise fepipe.InputError("--output is for the pictures of a STEP file; a result has none")
+    else:
+        show(found, inspection_page, as_json)
 
 
 class Residue(StrEnum):

@@ -17,7 +17,7 @@ from fepipe.case.schema import Case, build_joint
 from fepipe.core.results import Notes, listed
 from fepipe.errors import InputError, located
 from fepipe.exporting import meshes, sections
-from fepipe.exporting.bodies import Body, plane_body, solid_body
+from fepipe.exporting.bodies import Body, part_body, plane_body, solid_body
 from fepipe.exporting.result import ExportResult
 from fepipe.geometry.outline import FIXED, SUPPORT, SYMMETRY_X, Outline
 from fepipe.io.atomic import replacing
@@ -30,6 +30,7 @@ from fepipe.notes import Rank
 from fepipe.scans.field import section_sites
 from fepipe.scans.schema import ScanSettings
 from fepipe.structures.field import ResultField
+from fepipe.structures.part.sites import SolidGeometry
 from fepipe.structures.sites import ResultGeometry
 
 _MESH_WRITERS = {
@@ -82,7 +83,9 @@ def export(
     with replacing(path) as scratch:
         scratch.touch()  # so that a path that cannot be written is refused before any solving
         with located(case) if isinstance(case, str | PathLike) else nullcontext():
-            if isinstance(loaded.geometry, ResultGeometry):
+            if isinstance(loaded.geometry, SolidGeometry):
+                written = _write_part(scratch, loaded, loaded.geometry, notes, progress)
+            elif isinstance(loaded.geometry, ResultGeometry):
                 written = _write_result(scratch, loaded, notes)
             else:
                 site = _site(loaded, section, toe, notes, progress)
@@ -103,12 +106,13 @@ def _check_format(path: Path, geometry: Geometry) -> None:
     suffix, source = path.suffix.lower(), getattr(geometry, "file", None)
     if isinstance(source, Path) and path.resolve() == source.resolve():
         raise InputError(f"{path}: is the case's own geometry, and is not written over")
-    if isinstance(geometry, ResultGeometry) and suffix != ".vtu":
+    is_solid = isinstance(geometry, LongitudinalAttachmentGeometry | SolidGeometry)
+    if isinstance(geometry, ResultGeometry) and not is_solid and suffix != ".vtu":
         raise InputError(
             f"{path}: another solver's result has no section, supports or loads to export. Its "
             "mesh and stress can be written as .vtu"
         )
-    if isinstance(geometry, LongitudinalAttachmentGeometry) and suffix in _SECTION_WRITERS:
+    if is_solid and suffix in _SECTION_WRITERS:
         raise InputError(
             f"{path}: a solid has no one section: export its mesh, as {', '.join(_MESH_WRITERS)}"
         )
@@ -175,6 +179,26 @@ def _write_result(path: Path, case: Case, notes: Notes) -> dict[str, Any]:
     elif len(field.source.result.steps) > 1:
         content += f" in step {field.source.steps[0]} alone"
     return {"content": content, "site": "toe", "sets": {"toe": len(nodes)}}
+
+
+def _write_part(
+    path: Path,
+    case: Case,
+    geometry: SolidGeometry,
+    notes: Notes,
+    progress: Callable[[int, int], None] | None,
+) -> dict[str, Any]:
+    """Write a CAD part's finest mesh, with its supports and every load step."""
+    body = part_body(geometry.solved(case.solver, case.assessed_material(), notes, progress))
+    _MESH_WRITERS[path.suffix.lower()](path, body)
+    if path.suffix.lower() == ".inp":
+        notes.assume(
+            "The deck has elements C3D10, and a step of nodal forces for each load. The sets "
+            "held_x, held_y and held_z are held along their axes, and other supports by equations."
+        )
+    content = f"the part: {len(body.cells)} ten-node tetrahedra and {len(body.points)} nodes"
+    sets = {name: len(nodes) for name, nodes in body.node_sets.items()}
+    return {"content": content, "site": "toe", "sets": sets}
 
 
 def _warn_of_mirrored_load(outline: Outline, notes: Notes) -> None:

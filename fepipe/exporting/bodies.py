@@ -7,13 +7,15 @@ from typing import Literal
 import numpy as np
 from scipy.spatial import cKDTree
 
-from fepipe.arrays import FloatArray, IntArray, padded
+from fepipe.arrays import BoolArray, FloatArray, IntArray, padded
 from fepipe.exporting.sections import PIN, notch_sets, whole_outline
 from fepipe.fem.boundary import unit_load
 from fepipe.fem.settings import FemSettings
 from fepipe.fem.solid import attachment
 from fepipe.fem.solution import Solution, whole_section
 from fepipe.geometry.outline import FIXED, LOAD, SUPPORT, mirrors
+from fepipe.structures.part.analysis import SolvedPart
+from fepipe.structures.part.loading import held_axes, nodal_forces
 
 _SIMPSON = np.array([1, 1, 4]) / 6
 """The shares of a straight side's ends and middle in a load on it."""
@@ -36,6 +38,10 @@ class Body:
     stress: FloatArray
     """fepipe's own tensors under those forces."""
     settings: FemSettings
+    steps: tuple[tuple[FloatArray, FloatArray], ...] = ()
+    """Of a part: the forces and the stresses (nodes, 6) of each load step, in place of those."""
+    ties: tuple[tuple[int, FloatArray], ...] = ()
+    """Nodes that are held along a direction which is no axis, each with that direction."""
 
     @property
     def cell_type(self) -> str:
@@ -114,4 +120,41 @@ def solid_body(solution: attachment.AttachmentSolution) -> Body:
     stress, settings = solution.fields["tension"].stress, solution.settings
     return Body(
         "solid", mesh.points, mesh.elements, sets, dict(held), tension.forces, stress, settings
+    )
+
+
+def _ties(axes: FloatArray, held: BoolArray) -> FloatArray:
+    """Return a node's held directions, of which no two have their largest part on one axis."""
+    if held.sum() == 1:
+        return np.asarray(axes[held])
+    (free,) = axes[~held]
+    main = np.abs(free).argmax()
+    rows = np.eye(3)
+    rows[:, main] -= (1 - 1e-12) * free / free[main]  # so that no two are equally large
+    return np.delete(rows, main, axis=0)
+
+
+def part_body(part: SolvedPart) -> Body:
+    """Return a CAD part on its finest mesh, with a set for each support and each step's faces."""
+    solution, loading = part.solution, part.loading
+    mesh, faces = solution.mesh, solution.faces
+    groups: dict[str, list[int]]
+    groups = {kind: loading.held(kind) for kind in dict.fromkeys(loading.supports.values())}
+    groups |= {f"load_{step}": on for step, (_, on) in enumerate(loading.loads, start=1)}
+    sets = {name: faces.triangles[faces.on(numbers)] for name, numbers in groups.items()}
+    if part.toes:
+        toes = np.vstack([toe.probe.origins for toe in part.toes])
+        sets["toe"] = np.unique(cKDTree(mesh.points).query(toes)[1])[:, None]
+    axes, is_held = held_axes(faces, loading)
+    is_turned = (axes != np.eye(3)).any(axis=(1, 2)) & ~is_held.all(axis=1)
+    held: dict[str, tuple[int, ...]] = {}
+    for axis, name in enumerate(("held_x", "held_y", "held_z")):
+        if len(nodes := np.argwhere(is_held[:, axis] & ~is_turned)):
+            sets[name], held[name] = nodes, (axis,)
+    turned = np.flatnonzero(is_turned).tolist()
+    ties = tuple((node, way) for node in turned for way in _ties(axes[node], is_held[node]))
+    steps = tuple(zip(nodal_forces(mesh, faces, loading), solution.stresses, strict=True))
+    none = np.zeros(0)
+    return Body(
+        "solid", mesh.points, mesh.elements, sets, held, none, none, part.settings, steps, ties
     )

@@ -29,12 +29,18 @@ def _analysis(body: Body) -> Iterator[str]:
     yield "*SOLID SECTION, ELSET=body, MATERIAL=metal"
     if body.kind == "plane":
         yield "1."
-    yield "*BOUNDARY"
+    for node, way in body.ties:
+        axes = [axis for axis in np.argsort(-np.abs(way)) if abs(way[axis]) > 1e-12]
+        yield from ("*EQUATION", str(len(axes)))
+        yield ", ".join(f"{node + 1}, {axis + 1}, {way[axis]:{_FIELD}}" for axis in axes)
+    yield from ["*BOUNDARY"] * bool(body.held)
     yield from (f"{name}, {n + 1}, {n + 1}" for name, axes in body.held.items() for n in axes)
-    yield from ("** A nominal stress of 1 MPa in tension", "*STEP", "*STATIC", "*CLOAD")
-    for node, axis in np.argwhere(np.abs(body.forces) > 1e-12 * np.abs(body.forces).max()):
-        yield f"{node + 1}, {axis + 1}, {body.forces[node, axis]:{_FIELD}}"
-    yield from ("*NODE FILE", "U", "*EL FILE", "S", "*END STEP")
+    yield from ["** A nominal stress of 1 MPa in tension"] * (not body.steps)
+    for forces in [forces for forces, _ in body.steps] or [body.forces]:
+        yield from ("*STEP", "*STATIC", "*CLOAD, OP=NEW" if body.steps else "*CLOAD")
+        for node, axis in np.argwhere(np.abs(forces) > 1e-12 * np.abs(forces).max()):
+            yield f"{node + 1}, {axis + 1}, {forces[node, axis]:{_FIELD}}"
+        yield from ("*NODE FILE", "U", "*EL FILE", "S", "*END STEP")
 
 
 def write_inp(path: Path, body: Body) -> None:
@@ -71,8 +77,10 @@ def write_marked(path: Path, mesh: meshio.Mesh, sets: Mapping[str, IntArray]) ->
 
 
 def write_vtu(path: Path, body: Body) -> None:
-    """Write the mesh with its stress in tension."""
-    write_marked(path, _mesh(body, point_data={"stress": vtk_components(body.stress)}), body.sets)
+    """Write the mesh with its stress in tension, or in each step of a part."""
+    stresses = {f"stress @ {n}": each for n, (_, each) in enumerate(body.steps, start=1)}
+    stresses = stresses or {"stress": vtk_components(body.stress)}
+    write_marked(path, _mesh(body, point_data=stresses), body.sets)
 
 
 def write_msh(path: Path, body: Body) -> None:

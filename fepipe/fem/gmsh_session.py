@@ -219,14 +219,26 @@ def _stdout_silenced() -> Iterator[None]:
         os.close(saved)
 
 
-def step_bytes() -> bytes:
-    """Return the open `gmsh_model` as a STEP file. OpenCASCADE prints whatever gmsh is told."""
-    with TemporaryDirectory() as folder, _stdout_silenced():
-        path = Path(folder, "section.step")
+def set_options(options: Mapping[str, float]) -> None:
+    """Change options of the open `gmsh_model`. They must be among those that it restores."""
+    for name, value in options.items():
+        _started().option.setNumber(name, value)
+
+
+def write_model(path: Path) -> None:
+    """Write the open `gmsh_model` as its ending says. OpenCASCADE prints whatever gmsh is told."""
+    with _stdout_silenced():
         try:
             _started().write(str(path))
         except Exception as error:  # gmsh raises nothing more specific
-            raise FepipeError(f"gmsh could not write the section: {error}") from None
+            raise FepipeError(f"gmsh could not write the {path.stem}: {error}") from None
+
+
+def step_bytes() -> bytes:
+    """Return the open `gmsh_model` as a STEP file."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "section.step")
+        write_model(path)
         return path.read_bytes()
 
 

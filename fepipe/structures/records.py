@@ -18,7 +18,7 @@ from fepipe.structures.placing import PlacedSeam, is_flat
 from fepipe.structures.readout import GoverningStresses
 from fepipe.structures.result import ReadOutPoint, ToePoint
 from fepipe.structures.schema import HotSpotSettings
-from fepipe.structures.source import StressSource
+from fepipe.structures.source import SOLVED_HERE, StressSource
 
 _VECTORS = {"toe": "", "direction": "direction_", "normal": "normal_"}
 _LARGEST_PLAUSIBLE_STRESS = 5000.0
@@ -288,7 +288,8 @@ def add_model_notes(
             "implausible-thickness",
             Rank.DOUBTFUL,
         )
-    notes.assume("The stresses are the solver's own; the error from its mesh is not estimated.")
+    if source.result.format != SOLVED_HERE:
+        notes.assume("The stresses are the solver's own; the error from its mesh is not estimated.")
 
 
 def add_stress_notes(governing: GoverningStresses, settings: HotSpotSettings, notes: Notes) -> None:

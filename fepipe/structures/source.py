@@ -24,6 +24,8 @@ from fepipe.structures.schema import HotSpotSettings
 from fepipe.structures.validity import check_steps, note_local_axes, step_kind
 
 NO_LOAD = 0
+SOLVED_HERE = "a solved part"
+"""The format of a result that fepipe solved from a CAD file."""
 
 
 @dataclass(frozen=True, eq=False)

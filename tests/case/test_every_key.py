@@ -105,6 +105,10 @@ TRIED = {
     "step": [2],
     "level": ["C"],
     "limits": ["limits.toml"],
+    "fixed": [[[20, 15, 0]]],
+    "symmetric": [[]],
+    "sliding": [[[20, 15, 0]]],
+    "loads": [[{"at": [140, 15, 5], "pressure": 9}]],
     **dict.fromkeys(("linear_swt", "plastic_energy"), (LINE | {"coefficient": 40},)),
     **dict.fromkeys(("total_energy", "total_energy_range"), (LINE | {"coefficient": 40},)),
 }

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import skfem
 
-from fepipe.arrays import FloatArray, IntArray
+from fepipe.arrays import BoolArray, FloatArray, IntArray
 from fepipe.errors import InputError
 from fepipe.fem.settings import FemSettings
 from fepipe.fem.solid.mesh import NODES, SolidMesh, gradients, in_batches, shape_functions
-from fepipe.fem.solid.static import lame_constants
+from fepipe.fem.solid.static import Traction, lame_constants
 from fepipe.stress.field import as_text, unit
 
 
@@ -26,11 +26,16 @@ def _nodal_sums(cells: IntArray, tensors: FloatArray, count: int) -> FloatArray:
 
 
 def surface_stress(
-    mesh: SolidMesh, displacement: FloatArray, faces: IntArray, settings: FemSettings
+    mesh: SolidMesh,
+    displacement: FloatArray,
+    faces: IntArray,
+    settings: FemSettings,
+    loaded: tuple[BoolArray, Traction] | None = None,
 ) -> FloatArray:
-    """Return the stress (faces, 6, 3, 3) at the nodes of unloaded faces, from their own strains.
+    """Return the stress (faces, 6, 3, 3) at the nodes of faces, from their own strains.
 
-    A free surface is in plane stress, so the less accurate strain across it is not needed.
+    A free surface is in plane stress, so the less accurate strain across it is not needed. `loaded`
+    marks the faces that are not free, and gives their traction.
     """
     triangle = skfem.ElementTriP2()
     slopes = shape_functions(triangle, triangle.doflocs)[1].transpose(0, 2, 1)
@@ -40,11 +45,27 @@ def surface_stress(
     duals = np.linalg.solve(tangents @ tangents.swapaxes(-1, -2), tangents)
     nu, shear = settings.poisson_ratio, settings.shear_modulus
     stress = _hooke(in_plane @ stretches.swapaxes(-1, -2) @ duals, 2 * shear * nu / (1 - nu), shear)
-    return np.asarray(in_plane @ stress @ in_plane)
+    stress = in_plane @ stress @ in_plane
+    if loaded is not None:
+        which, traction = loaded
+        outward = normals[which][..., None]
+        force = traction(mesh.points[faces[which]], normals[which])[..., None]
+        across, pairs = (
+            (force * outward).sum(axis=-2, keepdims=True),
+            force @ outward.swapaxes(-1, -2),
+        )
+        stress[which] += (
+            pairs + pairs.swapaxes(-1, -2) + across * (in_plane[which] / (1 - nu) - np.eye(3))
+        )
+    return np.asarray(stress)
 
 
 def nodal_stress(
-    mesh: SolidMesh, displacement: FloatArray, free_faces: IntArray, settings: FemSettings
+    mesh: SolidMesh,
+    displacement: FloatArray,
+    free_faces: IntArray,
+    settings: FemSettings,
+    loaded: tuple[BoolArray, Traction] | None = None,
 ) -> FloatArray:
     """Return the mean stress (nodes, 3, 3) of the elements, or free faces, at each node."""
     count = len(mesh.points)
@@ -54,7 +75,8 @@ def nodal_stress(
             displacement[batch].swapaxes(1, 2)[:, None] @ gradients(mesh.points[batch], NODES)[0]
         )
         sums += _nodal_sums(batch, _hooke(slopes, *lame_constants(settings)), count)
-    outer = _nodal_sums(free_faces, surface_stress(mesh, displacement, free_faces, settings), count)
+    on_faces = surface_stress(mesh, displacement, free_faces, settings, loaded)
+    outer = _nodal_sums(free_faces, on_faces, count)
     sums = np.where(outer[:, 9:] > 0, outer, sums)
     return np.asarray(sums[:, :9] / sums[:, 9:]).reshape(-1, 3, 3)
 

@@ -20,6 +20,8 @@ _BATCH = 2048
 _LEAST_JACOBIAN = 0.05
 """Anywhere in an element, as a part of that of the same element with straight edges."""
 _MENDING_ROUNDS = 6
+_STRAIGHTENING = (0.8,) * 3 + (0.5,) * 4 + (0.0,) * 20
+"""The part of its bulge that an edge of the boundary keeps in each further round."""
 _NEAR_ENOUGH = 0.05
 """How far outside the mesh a point of a curved surface may lie, as a part of the shortest edge."""
 
@@ -83,6 +85,13 @@ class SolidMesh:
         """Return the triangles of the boundary whose nodes are all among `nodes`."""
         return np.asarray(self.surface[nodes[self.surface].all(axis=1)])
 
+    def outward_order(self, triangles: IntArray) -> IntArray:
+        """Return the order (n, 6) that makes each triangle of the boundary anticlockwise."""
+        count, middles = np.int64(len(self.points)), self.surface[:, 3:]
+        pairs = middles * count + np.roll(middles, -1, axis=1)
+        is_outward = np.isin(triangles[:, 3] * count + triangles[:, 4], pairs)
+        return np.where(is_outward[:, None], np.arange(6), [0, 2, 1, 5, 4, 3])
+
     def on_plane(self, axis: int, place: float) -> BoolArray:
         """Return which nodes have this coordinate."""
         return np.asarray(np.abs(self.points[:, axis] - place) <= 1e-9 * np.abs(self.points).max())
@@ -127,8 +136,8 @@ def quadratic_mesh(corners: FloatArray, tetrahedra: IntArray) -> SolidMesh:
     return SolidMesh(np.vstack([corners, corners[edges].mean(axis=1)]), elements, edges)
 
 
-def inverted_elements(mesh: SolidMesh) -> BoolArray:
-    """Return which elements are flat, inverted or nearly so at any point.
+def inverted_elements(mesh: SolidMesh, among: IntArray | None = None) -> BoolArray:
+    """Return which elements, of all or of `among`, are flat, inverted or nearly so at any point.
 
     det J is cubic, and is nowhere below the least of its coefficients in Bernstein's basis.
     """
@@ -137,7 +146,7 @@ def inverted_elements(mesh: SolidMesh) -> BoolArray:
     to_bernstein = np.linalg.inv(multiples * ((powers[:, None] / 3) ** powers).prod(axis=-1))
     slopes = shape_functions(skfem.ElementTetP2(), powers[:, 1:] / 3)[1]
     found = []
-    for elements in in_batches(mesh.elements):
+    for elements in in_batches(mesh.elements if among is None else among):
         nodes = mesh.points[elements]
         least = (_cofactors(nodes, slopes)[1] @ to_bernstein.T).min(axis=1)
         sides = nodes[:, 1:4] - nodes[:, :1]
@@ -157,16 +166,43 @@ def check_elements(mesh: SolidMesh) -> None:
 
 
 def mended(mesh: SolidMesh) -> SolidMesh:
-    """Return the mesh with the inner edges of inverted elements straightened, as far as needed.
+    """Return the mesh with the edges of inverted elements straightened by steps, as far as needed.
 
-    The boundary stays as it is, so this may not be enough: `check_elements` decides.
+    The boundary gives way only where the inner edges are not enough. A flat element stays flat,
+    so `check_elements` decides.
     """
-    straight = mesh.points[mesh.edges].mean(axis=1)
-    for _ in range(_MENDING_ROUNDS):
-        inverted = inverted_elements(mesh)
-        if not inverted.any():
+    straight, suspects = mesh.points[mesh.edges].mean(axis=1), mesh.elements[mesh.is_curved]
+    for number, kept in enumerate((0.5,) * _MENDING_ROUNDS + _STRAIGHTENING):
+        if not len(suspects) or not (inverted := inverted_elements(mesh, suspects)).any():
             break
-        nodes, points = np.setdiff1d(mesh.elements[inverted, 4:], mesh.surface), mesh.points.copy()
-        points[nodes] = (points[nodes] + straight[nodes - mesh.corner_count]) / 2
+        nodes, points = np.unique(suspects[inverted, 4:]), mesh.points.copy()
+        if number < _MENDING_ROUNDS:
+            nodes = np.setdiff1d(nodes, mesh.surface)
+        points[nodes] = kept * points[nodes] + (1 - kept) * straight[nodes - mesh.corner_count]
+        moved = np.isin(mesh.elements[:, 4:], suspects[inverted, 4:]).any(axis=1)
+        surface, suspects = mesh.surface, mesh.elements[moved]
         mesh = replace(mesh, points=points)
+        vars(mesh)["surface"] = surface  # which is the same, and slow to find again
     return mesh
+
+
+def with_curved_faces(
+    corners: FloatArray, tetrahedra: IntArray, triangles: IntArray, middles: FloatArray
+) -> tuple[SolidMesh, IntArray]:
+    """Return a mended quadratic mesh whose boundary passes through `middles` (triangles, 3, 3).
+
+    With it come the `triangles` of that boundary, in the mesh's numbers and with six nodes each.
+    """
+    used, elements = np.unique(tetrahedra, return_inverse=True)
+    mesh = quadratic_mesh(corners[used], elements.reshape(-1, 4))
+    ends = np.searchsorted(used, triangles)
+    sides = np.sort(np.stack([ends, np.roll(ends, -1, axis=1)], axis=-1))
+    known, wanted = (
+        np.sort(pairs).astype(np.int64) @ [len(used), 1] for pairs in (mesh.edges, sides)
+    )
+    order = np.argsort(known)
+    edges = order[np.minimum(np.searchsorted(known[order], wanted), len(order) - 1)]
+    if (known[edges] != wanted).any():
+        raise FepipeError("gmsh's tetrahedra do not meet the part's faces")
+    mesh.points[len(used) + edges] = middles
+    return mended(mesh), np.hstack([ends, len(used) + edges])

@@ -14,6 +14,7 @@ import fepipe
 from fepipe.case.schema import build_joint
 from fepipe.core.results import Notes
 from fepipe.life.analysis import assess_joint
+from tests import parts
 
 FEW = settings(max_examples=settings().max_examples // 16, phases=[Phase.generate])
 
@@ -41,14 +42,19 @@ GEOMETRIES = {
     "profile": {"file": "scan.csv", "thickness": 12},
     "result": {"file": "nodes.csv", "thickness": 10, "nominal_stress": 80}
     | {"toe": [10, 5, 10], "direction": [1, 0, 0]},
+    "solid": {"file": str(parts.EXAMPLE), "fixed": [[0, 15, 5]], "symmetric": [[20, 0, 5]]}
+    | {"loads": [{"at": [140, 15, 5], "force": [24e3, 0, 0]}], "nominal_stress": 80}
+    | {"toe": [96, 0, 10], "direction": [1, 0, 0], "thickness": 10},
 }
+_QUICK = tuple(kind for kind in GEOMETRIES if kind != "solid")
+"""A solved part goes through the code of a result."""
 ROOTED = ("load_carrying_cruciform", "cover_plate", "double_lap")
 WELDS = ("butt", "cruciform", "tee", *ROOTED, "girth_weld", "outline", "profile")
 _WITH_KF = ("given", "plate", "holed_plate", *WELDS)
 TAKES = {
-    "nominal": tuple(GEOMETRIES),
-    "hot_spot": tuple(kind for kind in GEOMETRIES if kind != "holed_plate"),
-    "structural_stress": tuple(kind for kind in GEOMETRIES if kind != "holed_plate"),
+    "structural_stress": tuple(kind for kind in _QUICK if kind != "holed_plate"),
+    "nominal": _QUICK,
+    "hot_spot": tuple(kind for kind in _QUICK if kind != "holed_plate"),
     "throat": ROOTED,
     "averaged_stress": WELDS,
     "effective_notch": ("given", *WELDS),
