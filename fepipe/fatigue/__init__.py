@@ -13,6 +13,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from fepipe.fatigue.crack.assessment import (
+        assessment_curve,
+        charpy_toughness,
+        fracture_ratio,
+        surface_flaw_reference_stress,
+    )
     from fepipe.fatigue.crack.equations import (
         centre_crack_intensity,
         edge_crack_intensity,
@@ -48,6 +54,8 @@ if TYPE_CHECKING:
         equivalent_stress_range,
         miner_damage,
         rainflow_cycles,
+        spectral_damage,
+        weibull_damage,
     )
 
 # In the order of the reference page. Each name loads on first use.
@@ -71,6 +79,8 @@ _HOMES = {
     "structural_mean_stress_factor": "master",
     "rainflow_cycles": "variable_amplitude",
     "miner_damage": "variable_amplitude",
+    "weibull_damage": "variable_amplitude",
+    "spectral_damage": "variable_amplitude",
     "equivalent_stress_range": "variable_amplitude",
     "ramberg_osgood_strain": "strain.equations",
     "neuber_stress": "strain.equations",
@@ -83,17 +93,24 @@ _HOMES = {
     "effective_intensity_range": "crack.equations",
     "paris_rate": "crack.equations",
     "walker_rate": "crack.equations",
+    "assessment_curve": "crack.assessment",
+    "fracture_ratio": "crack.assessment",
+    "surface_flaw_reference_stress": "crack.assessment",
+    "charpy_toughness": "crack.assessment",
 }
 
 __all__ = [
     "angular_misalignment_factor",
+    "assessment_curve",
     "axial_misalignment_factor",
     "centre_crack_intensity",
+    "charpy_toughness",
     "design_curve",
     "edge_crack_intensity",
     "effective_intensity_range",
     "equivalent_stress_range",
     "equivalent_structural_stress",
+    "fracture_ratio",
     "gerber_amplitude",
     "glinka_stress",
     "goodman_amplitude",
@@ -109,14 +126,17 @@ __all__ = [
     "rainflow_cycles",
     "ramberg_osgood_strain",
     "relax_residual_stress",
+    "spectral_damage",
     "structural_mean_stress_factor",
     "surface_crack_intensity",
+    "surface_flaw_reference_stress",
     "swt_amplitude",
     "swt_life",
     "thickness_factor",
     "user_curve",
     "walker_amplitude",
     "walker_rate",
+    "weibull_damage",
 ]
 
 if not TYPE_CHECKING:

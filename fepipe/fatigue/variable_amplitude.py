@@ -1,16 +1,31 @@
-"""The public equations of variable amplitude: rainflow counting, Miner's sum, equivalent range."""
+"""The public equations of variable amplitude: counting, and the damage of cycles or spectra."""
 
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fepipe.arrays import FloatArray
 from fepipe.errors import InputError
-from fepipe.fatigue.arguments import NOT_NEGATIVE, POSITIVE, Arguments, one_of, single_number
+from fepipe.fatigue.arguments import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    Arguments,
+    Interval,
+    one_of,
+    require,
+    single_number,
+)
 from fepipe.fatigue.cycles import Cycles, joined, totals
 from fepipe.fatigue.design_curves import DesignCurve
+from fepipe.fatigue.distributions import Moments, SpectralMethod, Weibull, in_classes
 from fepipe.fatigue.sn_curve import SnCurve
+
+_SHAPES = Interval(0.3, 10.0, "between 0.3 and 10")
+_CYCLES = Interval(10.0, 1e15, "between 10 and 1e15")
+_RANGES = Interval(1e-6, 1e6, "between 1e-6 and 1e6 MPa")
+_HORIZON = 1e15
+"""The cycles whose largest is the last class of a distribution, where no peak is needed."""
 
 
 class CountedCycles(NamedTuple):
@@ -95,6 +110,87 @@ def miner_damage(stress_range: ArrayLike, counts: ArrayLike, curve: DesignCurve 
             f"expected what design_curve or user_curve returns, not {curve!r:.60}", key="curve"
         )
     return float(line.damage_at(line.log_life(ranges)) @ numbers)
+
+
+def weibull_damage(
+    stress_range: float, cycles: float, shape: float, curve: DesignCurve | SnCurve
+) -> float:
+    """Miner's sum of ranges with Weibull's distribution, whose scale is q = Δσ0/(ln n0)^(1/h).
+
+    Parameters
+    ----------
+    stress_range : Δσ0, the range that is exceeded once in `cycles`, MPa
+    cycles : n0, the number of cycles
+    shape : h, between 0.3 and 10
+    curve : from `design_curve` or `user_curve`, with any knee or cut-off
+
+    Validity
+    --------
+    As for `miner_damage`. Multiply the range by any stress concentration and thickness correction.
+
+    Source
+    ------
+    DNV-RP-C203, the simplified fatigue analysis.
+
+    Examples
+    --------
+    >>> from fepipe.fatigue import design_curve
+    >>> round(weibull_damage(271.5, 1e8, 1.0, design_curve("DNV D")), 3)
+    1.0
+    """
+    term = Weibull.exceeded_once(
+        single_number("stress_range", stress_range, _RANGES),
+        single_number("cycles", cycles, _CYCLES),
+        single_number("shape", shape, _SHAPES),
+    )
+    return miner_damage(*in_classes([term], _HORIZON, (3, 5)), curve)
+
+
+def spectral_damage(
+    frequency: ArrayLike,
+    density: ArrayLike,
+    curve: DesignCurve | SnCurve,
+    duration: float = 1.0,
+    method: SpectralMethod = "dirlik",
+) -> float:
+    """Miner's sum that a random stress is expected to give, from its spectral density.
+
+    Parameters
+    ----------
+    frequency : f, rising, Hz. Even steps are summed as trapezoids, and others joined straight.
+    density : the one-sided density of the stress at each, MPa²/Hz
+    curve : from `design_curve` or `user_curve`, on ranges, with any knee or cut-off
+    duration : the time, s
+    method : "dirlik", "tovo_benasciutti" or "narrow_band"
+
+    Validity
+    --------
+    A stationary, Gaussian stress. The narrow band is an upper bound; the others are fits to
+    rainflow counts, and are less sure on steep curves.
+
+    Source
+    ------
+    Dirlik, PhD thesis, University of Warwick (1985); Benasciutti and Tovo, International Journal
+    of Fatigue 27 (2005).
+
+    Examples
+    --------
+    >>> from fepipe.fatigue import user_curve
+    >>> round(spectral_damage([9, 10, 11], [0, 400, 0], user_curve(90, 3), 3600), 5)
+    0.00594
+    """
+    lines = Arguments().take("frequency", frequency, NOT_NEGATIVE)
+    values = Arguments().take("density", density, NOT_NEGATIVE)
+    if lines.ndim != 1 or len(lines) < 2:
+        raise InputError("expected a list of at least two", key="frequency")
+    if values.shape != lines.shape:
+        raise InputError(f"expected one for each of the {len(lines)} frequencies", key="density")
+    require("frequency", np.diff(lines, prepend=-1) > 0, "above the one before it", lines)
+    seconds = single_number("duration", duration, POSITIVE)
+    one_of("method", method, get_args(SpectralMethod))
+    if not (moments := Moments.of(lines, values)).m4:
+        return miner_damage([], [], curve)
+    return miner_damage(*in_classes(moments.cycles(method, seconds), _HORIZON, (6, 10)), curve)
 
 
 def equivalent_stress_range(stress_range: ArrayLike, counts: ArrayLike, slope: float = 3) -> float:

@@ -11,7 +11,7 @@ from fepipe.errors import InputError, located
 from fepipe.fatigue.distributions import Moments, SpectralMethod, is_evenly_spaced
 from fepipe.io.in_memory import MemoryTable
 from fepipe.io.table_format import TableFormat
-from fepipe.io.tables import Column, Header, TableFile
+from fepipe.io.tables import Column, Header, TableFile, Unused
 from fepipe.io.tables.columns import header_named
 from fepipe.io.tables.memory import open_source
 from fepipe.loads.keys import LoadKeys
@@ -41,6 +41,9 @@ _DENSITY = Column(
     ),
     position=1,
     understands=".*",
+)
+_UNUSED = Unused(
+    "Only one density is assessed: name it as channel", harmless="period|freq|omega|phase|coher"
 )
 _HERTZ = {"hz": 1.0, "1/s": 1.0, "cps": 1.0, "khz": 1e3, "rad/s": 1 / math.tau, "rpm": 1 / 60}
 _SQUARE = r"(?:\^2|²|\*\*2|2)"
@@ -154,7 +157,8 @@ def read_density(
         hertz = _frequency_factor(headers[0], notes)
         measure, band = _density_unit(file, headers[1], hertz, table, notes)
     named = {c.name: h.index + 1 for c, h in zip((_FREQUENCY, _DENSITY), headers, strict=True)}
-    data = file.read([_FREQUENCY, _DENSITY], named, limit=MOST_LINES)
+    unused = _UNUSED if table.channel is None else None
+    data = file.read([_FREQUENCY, _DENSITY], named, limit=MOST_LINES, unused=unused)
     notes.add(*data.assumptions)
     frequencies, densities = data[_FREQUENCY.name], data[_DENSITY.name]
     data.refuse(frequencies < 0, "the frequency is negative: give a one-sided density")

@@ -59,6 +59,21 @@ ELEMENTWISE = {
     | {"depth": 2, "half_length": 5, "thickness": 20, "plate_width": 200},
     "effective_intensity_range": {"k_max": 500, "k_min": 100},
     "paris_rate": PARIS | {"intensity_range": 500},
+    "assessment_curve": {
+        "load_ratio": 0.8,
+        "yield_strength": 355,
+        "tensile_strength": 510,
+        "youngs_modulus": 207e3,
+    },
+    "fracture_ratio": {
+        "primary_intensity": 600,
+        "residual_intensity": 900,
+        "toughness": 3000,
+        "load_ratio": 0.8,
+    },
+    "surface_flaw_reference_stress": LOADS
+    | {"depth": 2, "half_length": 5, "thickness": 20, "plate_width": 40},
+    "charpy_toughness": {"charpy_energy": 27, "thickness": 40},
     "walker_rate": PARIS | {"k_max": 500, "k_min": 100, "gamma": 0.5},
 }
 FAT90 = fatigue.design_curve("IIW FAT90")
@@ -68,6 +83,8 @@ SOUND = ELEMENTWISE | {
     "user_curve": {"strength_2e6": 90, "slope": 3, "knee_cycles": 1e7, "second_slope": 5},
     "rainflow_cycles": {"history": [0, 2, 1, 3], "residue": "half", "gate": 0},
     "miner_damage": SPECTRUM | {"curve": FAT90},
+    "weibull_damage": {"stress_range": 260, "cycles": 6e7, "shape": 0.9, "curve": FAT90},
+    "spectral_damage": {"frequency": [1, 9], "density": [90, 20], "curve": FAT90, "duration": 60},
     "equivalent_stress_range": SPECTRUM | {"slope": 3},
 }
 

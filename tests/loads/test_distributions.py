@@ -54,6 +54,10 @@ def test_dnvs_allowable_ranges_give_a_damage_of_one(name):
     for shape, allowed in zip((0.5, 0.8, 1.0, 1.2), TABLE_5_2[name], strict=True):
         weibull = {"shape": shape, "range": allowed, "cycles": 1e8}
         damage = life({"weibull": weibull}, f"DNV {name}").damage
+        curve = fepipe.fatigue.design_curve(f"DNV {name}")
+        assert fepipe.fatigue.weibull_damage(allowed, 1e8, shape, curve) == pytest.approx(
+            damage, 2e-4
+        )
         if (name, shape) == ("B1", 0.5):  # DNV's own closed form gives this for the printed range
             assert damage == pytest.approx(1.00561, rel=1e-4)
         else:
@@ -84,6 +88,9 @@ def test_the_lives_are_flifes(name, slope):
     for method, seconds in zip(METHODS, FLIFE_SECONDS[name, slope], strict=True):
         found = life({"psd": density(name), "spectral_method": method}, line(slope))
         assert 3600 * found.hours == pytest.approx(seconds, rel=5e-4)
+        curve = fepipe.fatigue.user_curve(**line(slope))
+        damage = fepipe.fatigue.spectral_damage(F, DENSITIES[name], curve, seconds, method)
+        assert damage == pytest.approx(1, rel=5e-4)
 
 
 @pytest.mark.parametrize("name", DENSITIES)

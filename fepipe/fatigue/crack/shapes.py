@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -27,13 +27,18 @@ _FRONT = 0.25
 """From a compact specimen's front face to its load line, over W."""
 
 
-def net_section_stress(membrane: float, bending: float, lost: float) -> float:
+def net_section_stress(membrane: Any, bending: Any, lost: Any) -> Any:
     """The yield strength at which the ligament left by losing the share α is fully plastic.
 
     σ = (σb + √(σb² + 9·σm²·(1 − α)²)) / (3·(1 − α)²), which is σm/(1 − α) without bending.
     """
     left = 1 - lost
-    return (abs(bending) + math.hypot(bending, 3 * membrane * left)) / (3 * left**2)
+    return (abs(bending) + np.hypot(bending, 3 * membrane * left)) / (3 * left**2)
+
+
+def surface_flaw_share(depth: Any, half_length: Any, thickness: Any, width: Any) -> Any:
+    """The share α that the flaw's rectangle takes of a strip a thickness wider at each end."""
+    return 2 * half_length * depth / (np.minimum(2 * (half_length + thickness), width) * thickness)
 
 
 @cache
@@ -76,7 +81,7 @@ class CrackGeometry(ABC):
 
     def net_stress(self, size: FloatArray, membrane: float, bending: float) -> float:
         """The yield strength at which the ligament is fully plastic under these stresses."""
-        return net_section_stress(membrane, bending, self.lost(size))
+        return float(net_section_stress(membrane, bending, self.lost(size)))
 
     def broken_limit(self, size: FloatArray) -> str | None:
         """Any limit other than that of depth that the crack has passed."""
@@ -184,7 +189,7 @@ class CompactCrack(CrackGeometry):
     def net_stress(self, size: FloatArray, membrane: float, bending: float) -> float:
         """The net-section stress, with the moment of the pin load about the ligament."""
         ratio = size[0] / self.width
-        return net_section_stress(membrane, 3 * membrane * (1 + ratio), ratio)
+        return float(net_section_stress(membrane, 3 * membrane * (1 + ratio), ratio))
 
 
 @dataclass(frozen=True)
@@ -207,10 +212,8 @@ class SurfaceCrack(CrackGeometry):
         return np.array([deepest_point_weights(*deepest), surface_point_weights(*surface)])
 
     def lost(self, size: FloatArray) -> float:
-        """The share that the crack's rectangle takes of a strip a thickness wider at each end."""
-        depth, half_length = size.tolist()
-        strip = min(2 * (half_length + self.width), self.plate_width)
-        return float(2 * half_length * depth / (strip * self.width))
+        """The share that the crack takes of the plate round it."""
+        return float(surface_flaw_share(size[0], size[1], self.width, self.plate_width))
 
     def broken_limit(self, size: FloatArray) -> str | None:
         """The limit of Newman and Raju's equations that the crack has passed, if any."""

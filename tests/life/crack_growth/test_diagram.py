@@ -160,3 +160,10 @@ def test_a_charpy_energy_gives_the_toughness(found, energy):
 def test_keys_that_do_not_fit_are_refused(found, keys, words):
     with pytest.raises(fepipe.InputError, match=words):
         found(**keys)
+
+
+@pytest.mark.parametrize("plateau", [False, True])
+def test_the_public_curve_is_the_same(plateau):
+    ratios = [0, 0.5, 0.99, 1, 1.1, 1.3]
+    found = fepipe.fatigue.assessment_curve(ratios, YIELD, TENSILE, MODULUS, plateau)
+    assert found == pytest.approx([curve(ratio, plateau) for ratio in ratios])
