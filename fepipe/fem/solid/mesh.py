@@ -165,14 +165,14 @@ def check_elements(mesh: SolidMesh) -> None:
         )
 
 
-def mended(mesh: SolidMesh) -> SolidMesh:
+def mended(mesh: SolidMesh, with_boundary: bool = False) -> SolidMesh:
     """Return the mesh with the edges of inverted elements straightened by steps, as far as needed.
 
-    The boundary gives way only where the inner edges are not enough. A flat element stays flat,
-    so `check_elements` decides.
+    The boundary stays as it is, unless `with_boundary` lets it give way where the inner edges are
+    not enough. So some may remain: `check_elements` decides.
     """
     straight, suspects = mesh.points[mesh.edges].mean(axis=1), mesh.elements[mesh.is_curved]
-    for number, kept in enumerate((0.5,) * _MENDING_ROUNDS + _STRAIGHTENING):
+    for number, kept in enumerate((0.5,) * _MENDING_ROUNDS + _STRAIGHTENING * with_boundary):
         if not len(suspects) or not (inverted := inverted_elements(mesh, suspects)).any():
             break
         nodes, points = np.unique(suspects[inverted, 4:]), mesh.points.copy()
@@ -205,4 +205,4 @@ def with_curved_faces(
     if (known[edges] != wanted).any():
         raise FepipeError("gmsh's tetrahedra do not meet the part's faces")
     mesh.points[len(used) + edges] = middles
-    return mended(mesh), np.hstack([ends, len(used) + edges])
+    return mended(mesh, with_boundary=True), np.hstack([ends, len(used) + edges])

@@ -133,7 +133,8 @@ class SolidGeometry(PartSettings, ResultGeometry):
     def _as_result(self, solved: "SolvedPart") -> ResultGeometry:
         """Return the geometry of kind "result" that reads the solved part."""
         keys = {key: value for key, value in self if key in ResultGeometry.model_fields}
-        return ResultGeometry.model_construct(**keys | {"kind": "result", "file": solved.model})
+        keys |= {"kind": "result", "file": solved.model}
+        return ResultGeometry.model_construct(**keys)
 
     @contextmanager
     def _blamed(self) -> Iterator[None]:
