@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
@@ -48,6 +48,12 @@ class SolidModel(Protocol):
 Model = TypeVar("Model", bound=SolidModel)
 
 
+def _unfolded_stress(field: SolidField, planes: tuple[int, ...], points: FloatArray) -> FloatArray:
+    """Return the tensors at points of the whole body, of which a symmetric part is solved."""
+    flips = np.where(np.isin(range(3), planes) & (points < 0), -1.0, 1.0)
+    return field.stress_or_nan(points * flips) * flips[:, :, None] * flips[:, None]
+
+
 @dataclass(frozen=True, eq=False)
 class ToeStations:
     """The places on a toe line at which results are listed, whatever the mesh."""
@@ -58,6 +64,8 @@ class ToeStations:
     axes: FloatArray
     """(n, 3, 3). The rows point away from the weld, out of the flat plate, and along the toe."""
     thickness: float
+    planes: tuple[int, ...] = ()
+    """The axes across which both loads are symmetric. A `SolidField` knows of the mid-plane."""
 
     def section(self, field: SolidField, number: int) -> SectionView:
         """The section across the weld at one station, with the toe as its origin."""
@@ -69,7 +77,7 @@ class ToeStations:
             axes = np.stack([away, np.cross(out, away), out], axis=1)
             bend = toe_curvatures(self.positions, self.points, axes, self.thickness)[number]
             toe = self.points[number], axes[number], self.thickness, bend
-            return solid_by_equilibrium(field.stress_or_nan, *toe)
+            return solid_by_equilibrium(partial(_unfolded_stress, field, self.planes), *toe)
         return hot_spot(self.section(field, number), _AT_TOE, _AWAY, self.thickness, rule)
 
 
@@ -192,9 +200,7 @@ class SolidToe(SolvedField):
         return "a solid, per unit nominal stress"
 
     def _tensors(self, points: FloatArray, load: str | int) -> FloatArray:
-        flips = np.where(np.isin(range(3), self.planes) & (points < 0), -1.0, 1.0)
-        tensors = self.solution.fields[unit_load(load)].stress_or_nan(points * flips)
-        return tensors * flips[:, :, None] * flips[:, None]
+        return _unfolded_stress(self.solution.fields[unit_load(load)], self.planes, points)
 
     def _surface_stress(self, distances: FloatArray, load: str | int) -> FloatArray:
         number = self.worst_station(self.rule, "tension")

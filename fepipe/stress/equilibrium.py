@@ -15,7 +15,7 @@ Lengths in this module are in thicknesses, on the axes (s, y, z) at the toe.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -92,6 +92,7 @@ def _virtual(shapes: FloatArray, places: FloatArray, kind: BlockKind) -> FloatAr
     return np.concatenate([points[..., None, :], moves], axis=-2)
 
 
+@cache
 def _quadrature(kind: BlockKind) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Return places (p, 3), their weights, and the outward normal of each one's face, or zero.
 
@@ -163,21 +164,21 @@ def toe_curvatures(
 ) -> FloatArray:
     """Return the toe line's curvature in the plate, per thickness, positive round a boss.
 
-    It is the lesser of those to either side, so that a sharp corner does not bend its neighbours.
+    It is the least in any quarter of the window, so that a corner does not bend its neighbours.
     """
     if len(positions) < 2:
         return np.zeros(len(positions))
     along = axes[1:, 1] + axes[:-1, 1]
     along *= np.sign(dot(np.diff(points, axis=0), along))[:, None] / 2
     turns = np.append(0, np.cumsum(dot(np.diff(axes[:, 0], axis=0), along)))
-    sides = []
-    for way in (-1, 1):
-        spans = np.clip(positions + way * thickness, positions[0], positions[-1]) - positions
-        change = np.interp(positions + spans, positions, turns) - turns
-        sides.append(np.divide(change, spans, out=np.full(len(spans), np.nan), where=spans != 0))
-    before, after = (np.where(np.isnan(a), b, a) for a, b in (sides, sides[::-1]))
-    lesser = np.where(np.abs(before) < np.abs(after), before, after)
-    return np.asarray(np.where(before * after > 0, lesser, 0.0) * thickness)
+    ends = positions + thickness * np.linspace(-1, 1, 5)[:, None]
+    ends = np.clip(ends, positions[0], positions[-1])
+    spans, changes = np.diff(ends, axis=0), np.diff(np.interp(ends, positions, turns), axis=0)
+    known = spans > _NEGLIGIBLE * thickness
+    rates = thickness * changes / np.where(known, spans, 1.0)
+    least, most = (np.where(known, rates, way * np.inf) for way in (1, -1))
+    convex, concave = np.maximum(least.min(axis=0), 0), np.minimum(most.max(axis=0), 0)
+    return np.where(known.any(axis=0), convex, 0.0) + np.where(known.any(axis=0), concave, 0.0)
 
 
 @dataclass(frozen=True, eq=False)

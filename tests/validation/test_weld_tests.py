@@ -65,6 +65,15 @@ def test_the_averaged_stress_has_the_independent_solvers_record(real_data):
     assert record.unsafe_share == pytest.approx(0.21, abs=0.015)
 
 
+def test_the_master_curve_has_the_record_of_an_independent_calculation(real_data):
+    tests = pd.read_csv(real_data / "tests/as_welded_steel.csv")
+    life = {"structural_stress": {"probability": 0.02275}}
+    record = studied(case_table(tests), life).comparison["structural_stress"]
+    assert record.count == 773
+    assert (record.mean, record.deviation) == pytest.approx((-0.14, 0.40), abs=0.01)
+    assert record.unsafe_share == pytest.approx(0.047, abs=0.003)
+
+
 def test_at_most_one_test_in_twenty_fails_before_the_default_design_line(real_data):
     tests = pd.read_csv(real_data / "tests/as_welded_steel.csv")
     record = studied(case_table(tests), {"averaged_stress": {}}).comparison["averaged_stress"]

@@ -58,7 +58,7 @@ def _stations(joint: Attachment) -> ToeStations:
     positions = np.concatenate([end_weld, corner + (side - corner) * angles, side_weld])
     origins, axes = map(np.array, zip(*map(joint.frame, positions), strict=True))
     points = origins + np.array([joint.leg, joint.face, 0.0]) @ axes
-    return ToeStations(positions, points, axes, joint.thickness)
+    return ToeStations(positions, points, axes, joint.thickness, (0, 2))
 
 
 def _kt(solution: AttachmentSolution) -> list[float]:
