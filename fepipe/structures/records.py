@@ -241,7 +241,7 @@ def _note_section_rule(
             "The stress was linearised from the values in the elements, not from nodal forces. "
             "Under a sharp toe these converge slowly, so compare two meshes."
         )
-    if not isinstance(seam, MeshSeam) or placed.model == "shell":
+    if not isinstance(seam, MeshSeam):
         return
     is_sharp = in_simplices(seam) & ~seam.toe_frames.buried
     if settings.rule == LINEARISATION and placed.model == "solid" and is_sharp.any():
@@ -251,7 +251,7 @@ def _note_section_rule(
             "linearised-on-tetrahedra",
             Rank.UNCHECKED,
         )
-    if not seam.is_as_thick(worst, thickness):
+    if placed.model != "shell" and not seam.is_as_thick(worst, thickness):
         notes.warn(
             f"The stress was linearised over {thickness:g} mm, which is not the plate.",
             "linearised-over-wrong-depth",
@@ -260,8 +260,9 @@ def _note_section_rule(
     elif isinstance(paths, BlockPaths) and (attached := paths.blocks.is_attached).any():
         notes.warn(
             "Another part stands on the plate within 1.5 thicknesses of "
-            f"{placed.line.name(int(attached.argmax()))}. Its force on the plate is taken from "
-            f"the stresses there, so the rule {STRUCTURAL} is less sure: compare a surface rule.",
+            f"{placed.line.name(worst if attached[worst] else int(attached.argmax()))}. Its force "
+            f"on the plate is not well known, so the rule {STRUCTURAL} is less sure there: compare "
+            "a surface rule.",
             "part-ahead-of-toe",
             Rank.UNSAFE if attached[worst] else Rank.MINOR,
         )

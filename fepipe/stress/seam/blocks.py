@@ -41,7 +41,13 @@ class SeamBlocks:
     def is_attached(self) -> BoolArray:
         """Whether something else stands on each toe's block."""
         if self.blocks.kind == "shell":
-            return np.zeros(len(self.needed), dtype=bool)
+            axes, thickness = self.blocks.axes, self.blocks.thickness
+            found = self.seam.boundary.nearest(
+                self.blocks.origins + thickness * axes[:, 0],
+                0.8 * thickness,
+                lambda asked, normals: np.abs(dot(normals, axes[asked, 2])) < 0.7,
+            )
+            return np.isfinite(found.gap)
         return np.asarray(self.needed[:, self.blocks.on_faces].any(axis=1))
 
     def tensors(self, stresses: StressValues) -> FloatArray:
