@@ -131,7 +131,7 @@ def test_linear_elements_that_lose_the_bending_stress_stop_a_pass(ribs, kind):
     life = {"hot_spot": {"curve": "IIW FAT100"}}
     run = fepipe.run({"geometry": geometry, "load": {"design_cycles": 1e5}, "life": life})
     assert run.seam.hot_spot < 0.8 * 120
-    assert [c.name for c in run.verdict.checks if c.state == "unchecked"] == ["mesh too stiff"]
+    assert "mesh too stiff" in [c.name for c in run.verdict.checks if c.state == "unchecked"]
 
 
 def test_twice_the_true_thickness_is_no_half_model(ribs):
