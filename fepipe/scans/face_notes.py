@@ -96,8 +96,8 @@ def note_shape(pilots: Sequence[LevelledSection], name: str, notes: Notes) -> No
         )
     if any(pilot.cropped for pilot in pilots):
         notes.warn(
-            f"Parts of {name} lie apart from the welded plates, as a table or a clamp would, and "
-            "were left out.",
+            f"Parts of {name} lie apart from the welded plates, as a table or a clamp would, or "
+            "the end of a bar, and were left out.",
             "scan-parts-left-out",
             Rank.DOUBTFUL,
         )

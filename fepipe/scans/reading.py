@@ -64,7 +64,18 @@ class ScannedFace:
         """Return what the scan lacks in a section that could not be measured, if anything."""
         nearest = min(self.pilots, key=lambda position: abs(position - cut.position))
         fault = None if self.is_half else why_uncovered(cut.points, self.pilots[nearest])
-        return fault or (str(noisy) if (noisy := why_unusable(cut.points, thickness)) else None)
+        if lack := fault or why_unusable(cut.points, thickness):
+            return str(lack)
+        try:
+            level_section(cut.points, thickness, self.flipped, self.is_half)
+        except LapJoint as lap:  # the rest of the seam is no lap joint
+            return (
+                f"one side is {lap.step:.2g} mm higher than the other, as where a second weld or a "
+                "plate meets the seam. Such a junction is not solved from a scan"
+            )
+        except InputError:
+            pass
+        return None
 
 
 def _check_axes(scan: Scan) -> None:

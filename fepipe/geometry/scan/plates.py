@@ -44,12 +44,14 @@ class NoWeld(InputError):
 
 
 class LapJoint(InputError):
-    def __init__(self, step: float) -> None:
+    def __init__(self, step: float, middle: float = 0.0) -> None:
         super().__init__(
             f"the weld climbs a step of {step:.2g} mm between parallel plates, as in a lap joint. "
             "A lap joint is not solved from a scan, which shows neither its overlap nor its root"
         )
         self.step = step
+        self.middle = middle
+        """How far along the section the step is."""
 
 
 @dataclass(frozen=True)
@@ -340,7 +342,7 @@ def _refuse_lap(points: Points, curve: Points, thickness: float) -> None:
         is_long
         and abs(np.sin(cmath.phase(main_direction(top[:half]) / main_direction(top[half:])))) < 0.1
     ):
-        raise LapJoint(step)
+        raise LapJoint(step, float(middle[0].real))
 
 
 def _refuse_wall(curve: Points) -> None:

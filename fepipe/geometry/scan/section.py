@@ -8,7 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fepipe.errors import InputError
-from fepipe.geometry.scan.plates import CLEAR, NoWeld, PlateLayout, find_plates, lone_plate
+from fepipe.geometry.scan.plates import (
+    CLEAR,
+    LapJoint,
+    NoWeld,
+    PlateLayout,
+    find_plates,
+    lone_plate,
+)
 from fepipe.geometry.scan.points import (
     Plate,
     Points,
@@ -25,6 +32,8 @@ FEWEST_POINTS = 30
 MOST_POINTS = 20_000
 """Neighbours in a denser section are averaged."""
 _NEARLY_LEVEL = math.radians(4)
+_TALL = 3.0
+"""Weld widths and thicknesses. A step that is higher than both is the side of an attachment."""
 _CLIFF = 2.0
 """A jump of this many mm in height, from one point to the next, is an edge and not a flank."""
 
@@ -128,6 +137,23 @@ def _apart_from_rest(points: Points, thickness: float, flip: bool | None) -> Lev
     return found[0] if len(found) == 1 else None
 
 
+def _at_foot_of_step(
+    points: Points, lap: LapJoint, thickness: float, flip: bool | None
+) -> LevelledSection | None:
+    """Return the fillet at the foot of a step that is too tall for a lap: a bar and its end."""
+    is_before, found = (points / _chord(points)).real < lap.middle, []
+    for half in (points[is_before], points[~is_before]) if lap.step > _TALL * thickness else ():
+        with suppress(InputError):
+            if len(half) >= FEWEST_POINTS:
+                found.append(
+                    replace(_whole(half, thickness, flip), cropped=len(points) - len(half))
+                )
+    widest = max(found, key=lambda section: section.layout.width, default=None)
+    if widest is None or widest.layout.kind != "fillet":
+        return None
+    return widest if 0.3 * thickness < widest.layout.width < lap.step / _TALL else None
+
+
 def _mirrored(points: Points, thickness: float, flip: bool | None) -> LevelledSection:
     """Return the levelled section of a trace that stops on the bead, completed by mirroring."""
     level = _chord(points)
@@ -162,6 +188,10 @@ def level_section(
     except InputError as failure:
         if piece := _apart_from_rest(points, thickness, flip):
             return piece
+        if isinstance(failure, LapJoint) and (
+            foot := _at_foot_of_step(points, failure, thickness, flip)
+        ):
+            return foot
         if not may_be_half or not isinstance(failure, NoWeld):
             raise
         try:
