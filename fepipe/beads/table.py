@@ -10,7 +10,7 @@ from fepipe.arrays import FloatArray, IntArray
 from fepipe.beads.factors import Beads, Factors
 from fepipe.core.results import Notes
 from fepipe.errors import InputError, suggestion
-from fepipe.io.tables import Cells, Column, Header, TableData, TableFile, table_writer
+from fepipe.io.tables import Cells, Column, Header, TableData, TableFile, Unused, table_writer
 from fepipe.io.tables.columns import other_unit_above
 from fepipe.notes import Rank
 
@@ -82,6 +82,12 @@ _IF_UNSTATED = {SIDES.name: 2.0, WIDTH.name: np.nan}
 _NOT_THICKNESS = ("s", "ms", "sec", "min", "h", "°c")
 """Units in which a column headed t is a time or a temperature."""
 _RIGHT_ANGLE_IN_RADIANS = 1.571
+_UNUSED = Unused(
+    "It is only carried into the output: if it is a size of the bead, name it by its option",
+    Rank.DOUBTFUL,
+    harmless=r"^k ?[tf]|scf|^[xyz]$|station|distance|cycles|life",
+    has_groups=False,
+)
 
 
 @dataclass(frozen=True)
@@ -222,7 +228,7 @@ def read_beads(
     columns, places = _wanted(file, given, named)
     if not any(column.kind == "number" for column in columns):
         raise InputError(f"{file.path}: no column holds a size of a bead; it has {file.listed}")
-    data = file.read(columns, places, units, strict=False, limit=MOST_BEADS, unused=None)
+    data = file.read(columns, places, units, strict=False, limit=MOST_BEADS, unused=_UNUSED)
     _query_doubtful(data, given, list(named))
     _query_title(file, data, columns)
     beads = Beads(**{column.name: _sizes(data, column.name, given, notes) for column in SIZES})

@@ -39,6 +39,7 @@ _MISSPELT = 0.85
 """How like a key a heading must be, to be taken for a slip of the pen."""
 _NO_VALUE = re.compile(r"(?i)\s*([+-]?inf(inity)?|#[a-z/0]+[!?]?)\s*")
 """A formula's error or an infinity. Neither is a blank, which would take the case's value."""
+_LOST = re.compile(r"(?i)[+-]?nan|n/?a|n\.a\.|null|\?+")
 _LIKE_A_LIFE = Column("cycles", (*vocabulary.CYCLES, *vocabulary.LIFE))
 
 
@@ -188,6 +189,21 @@ def _note_blanks(table: CaseRows, notes: Notes) -> None:
             notes.assume(f"{name}: {key} is blank, and stays as the case has it, in {where}.")
 
 
+def _query_no_values(headers: Mapping[str, Header], data: TableData, notes: Notes) -> None:
+    """Warn of NaN or n/a under a key, which may be a lost value and not the case's own."""
+    for key, header in headers.items():
+        cells = data.texts[str(header.index)]
+        marks = {cell for cell in set(cells) if _LOST.fullmatch(cell)}
+        if rows := [index for index, cell in enumerate(cells) if cell in marks]:
+            more = f" and {len(rows) - 1} more" * (len(rows) > 1)
+            notes.warn(
+                f"{data.path.name}: '{cells[rows[0]]}' in row {data.rows[rows[0]]}{more} is taken "
+                f"as blank, so {key} stays as the case has it. Give the value, or empty the cell.",
+                "study-value-missing",
+                Rank.DOUBTFUL,
+            )
+
+
 def _warn_of_unmarked_runouts(table: CaseRows, notes: Notes) -> None:
     lives = np.nan_to_num(table.tested) if table.tested is not None else np.zeros(1)
     longest = lives.max()
@@ -282,5 +298,6 @@ def read_case_rows(study: Study, folder: Path, notes: Notes) -> CaseRows:
     )
     _note_columns(table, [header for header in others if header != marks_column], notes)
     _note_blanks(table, notes)
+    _query_no_values(headers, data, notes)
     _warn_of_unmarked_runouts(table, notes)
     return table

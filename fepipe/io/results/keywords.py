@@ -18,10 +18,6 @@ _STEPS = """STEP ENDSTEP STATIC DYNAMIC MODALDYNAMIC MODALDAMPING BASEMOTION FRE
     NODEPRINT ELPRINT CONTACTPRINT SECTIONPRINT RESTART NLGEOM"""
 _HARMLESS = frozenset((*_MODEL.split(), *_STEPS.split()))
 """Mode shapes, harmonic responses, local axes and large rotations are told by their own checks."""
-_ONE_STRESS = frozenset(
-    ["S4R", "C3D8R", "CPS4R", "CPE4R", "CAX4R", "M3D3", "M3D4", "M3D4R", "M3D6", "M3D8", "M3D8R"]
-)
-"""Elements with one stress through their thickness."""
 
 
 def deck_warnings(deck: DeckSurvey) -> Iterator[Note]:
@@ -33,14 +29,6 @@ def deck_warnings(deck: DeckSurvey) -> Iterator[Note]:
             "as the elastic stresses of the whole model under its loads: solve again without it, "
             "or waive this check if that is what they are.",
             "deck-keyword",
-            Rank.UNCHECKED,
-        )
-    if types := sorted(deck.element_types & _ONE_STRESS):
-        yield warning(
-            f"The input deck has elements of the type {' and '.join(types)}, which have one stress "
-            "through their thickness, so bending at the surface is lost in part or in whole. Use "
-            "S4, S8R, C3D8I or C3D20R at the weld.",
-            "bending-lost",
             Rank.UNCHECKED,
         )
     if deck.unread:
