@@ -66,9 +66,9 @@ def _band(toe: Toe | None, key: str) -> tuple[float | None, float | None]:
     """Return the ends of the band of doubt about a quantity, if it has one."""
     if toe and key == "toe_radius":
         return toe.toe_radius_interval
-    if toe and key == "kf_averaged" and toe.kf_averaged and toe.kf_averaged_error:
-        error = toe.kf_averaged * toe.kf_averaged_error
-        return toe.kf_averaged - error, toe.kf_averaged + error
+    if toe and key == "kf" and toe.kf and toe.kf_averaged_error:
+        error = toe.kf * toe.kf_averaged_error
+        return toe.kf - error, toe.kf + error
     return None, None
 
 
@@ -98,7 +98,7 @@ def _along(axes: Axes, scan: ProfileResult, key: str) -> None:
         if any(pair != (None, None) for pair in ends):
             low, high = (or_gaps(pair[end] for pair in ends) for end in (0, 1))
             axes.fill_between(along, low, high, color=shade, alpha=0.15, lw=0, rasterized=True)
-    if key not in ("kf_averaged", "undercut"):
+    if key not in ("kf", "undercut"):
         name = "Lower bound" if key == "kt" else "Radius unresolved"
         points(axes, doubtful, "x", color=INK, ms=4, mew=0.7, label=name)
     axes.set_xlabel(_ALONG)
@@ -115,7 +115,7 @@ def _factor_along(axes: Axes, scan: ProfileResult, key: str, symbol: str) -> Non
 @Drawing
 def kf_along_seam(axes: Axes, scan: ProfileResult) -> None:
     """The averaged stress of every loaded toe along the seam, without misalignment."""
-    _factor_along(axes, scan, "kf_averaged", "Kf")
+    _factor_along(axes, scan, "kf", "Kf")
     axes.set_ylabel("Kf, averaged stress in tension (–)")
 
 
@@ -169,7 +169,7 @@ def _stress_ribbons(axes: Axes, scan: ProfileResult) -> None:
         (stress, [(section.position - half, across), (section.position + half, across)])
         for section in scan.sections
         for toe, across in zip(section.notches, section.across, strict=False)
-        if toe.face == "front" and toe.loaded and (stress := toe.kf_averaged_misaligned)
+        if toe.face == "front" and toe.loaded and (stress := toe.kf_misaligned)
     ]
     if notches:
         stresses, lines = zip(*sorted(notches), strict=True)  # the highest is drawn last

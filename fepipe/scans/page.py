@@ -34,14 +34,16 @@ def _percent(error: float | None) -> str | None:
 def _row(section: ScanSection, toe: Toe) -> list[Cell]:
     remarks = {
         "unresolved": not toe.resolved,
+        "in 3D": toe.assessed_by == "solid",
+        "pooled": toe.assessed_by == "pooled",
         "worst beside the toe": not toe.path_at_toe,
         "looks ground or peened": toe.looks_treated,
         "unloaded": not toe.loaded,
         section.problem or "": bool(section.problem),
     }
     return [
-        *(str(section.number), toe_name(toe), toe.kf_averaged, _percent(toe.kf_averaged_error)),
-        toe.kf_averaged_misaligned if section.secondary_bending else None,
+        *(str(section.number), toe_name(toe), toe.kf, _percent(toe.kf_averaged_error)),
+        toe.kf_misaligned if section.secondary_bending else None,
         f"≥ {toe.kt:.3g}" if toe.kt and toe.kt_is_lower_bound else toe.kt,
         *(toe.toe_radius, _interval(toe), toe.flank_angle, toe.height, toe.undercut or None),
         ", ".join(remark for remark, applies in remarks.items() if applies),
@@ -69,7 +71,7 @@ def _seam_plots(scan: ProfileResult) -> Iterator[Plot]:
     from fepipe.scans import figures
 
     if scan.critical.toe.kf_averaged is not None:
-        caption = "The averaged stress without misalignment, and its error."
+        caption = "The averaged stress that a life rests on, without misalignment, and its error."
         yield plot("kf_along_seam", caption, figures.kf_along_seam, scan)
     if scan.is_solved:
         yield plot("kt_along_seam", "Kt without misalignment.", figures.kt_along_seam, scan)
@@ -141,11 +143,11 @@ def scan_page(scan: ProfileResult) -> Page:
     place = f"Critical: the {notch_name(toe)}{where if len(scan.sections) > 1 else ''}"
     section = next(each for each in scan.sections if each.number == critical.section)
     error = f"± {_percent(toe.kf_averaged_error)} %. " * (toe.kf_averaged_error is not None)
-    misaligned = toe.kf_averaged_misaligned if section.secondary_bending else None
+    misaligned = toe.kf_misaligned if section.secondary_bending else None
     bound = "a lower bound, as the radius is unresolved" * toe.kt_is_lower_bound
     doubt = "" if toe.resolved else "; unresolved"
     answers = [
-        *answer("Kf, averaged stress", toe.kf_averaged, note=error + place),
+        *answer("Kf, averaged stress", toe.kf, note=error + place),
         *answer("With misalignment", misaligned, note="averaged over membrane stress"),
         *answer("Kt in tension", toe.kt, note=bound if toe.kf_averaged else place),
         *answer("Toe radius", toe.toe_radius, "mm", f"95 %: {_interval(toe)} mm{doubt}"),

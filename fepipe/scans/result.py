@@ -77,6 +77,16 @@ class Toe(Record):
     """Kf by the line method; likewise."""
 
     @property
+    def kf(self) -> float | None:
+        """`kf_assessed`, or the plane value in a result from before there was one."""
+        return self.kf_averaged if self.kf_assessed is None else self.kf_assessed
+
+    @property
+    def kf_misaligned(self) -> float | None:
+        """The same with misalignment."""
+        return self.kf_assessed_misaligned or self.kf_averaged_misaligned
+
+    @property
     def in_weld(self) -> bool:
         """Whether it is a hollow between the toes."""
         return "in the weld" in (self.hollow or "")

@@ -28,7 +28,7 @@ _UNITS = {
     "strength_2e6": "MPa",
 }
 TOE_SIZES = {
-    "toe.kf_averaged": ("Kf, averaged stress", ""),
+    "toe.kf_assessed": ("Kf, averaged stress", ""),
     "toe.toe_radius": ("Toe radius", "mm"),
     "toe.flank_angle": ("Flank angle", "°"),
     "toe.height": ("Height", "mm"),

@@ -113,8 +113,8 @@ class GoverningToe(Record):
     flank_angle: float
     height: float
     undercut: float
-    kf_averaged: float | None
-    """Of its plane section, without misalignment."""
+    kf_assessed: float | None
+    """The averaged stress factor that a life rests on, without misalignment."""
 
 
 class GroupQuantity(Record):

@@ -265,7 +265,7 @@ def outcome(case, key=None, value=None):
     except fepipe.InputError:
         return None
     echoes = {"inputs": True, "warnings": True, "warning_kinds": True, "assumptions": True}
-    echoes |= {"scan": {"inputs"}, "seam": {"inputs"}, "misalignment": {"detail", "covered"}}
+    echoes |= {"scan": set(echoes), "seam": {"inputs"}, "misalignment": {"detail", "covered"}}
     return result.model_dump_json(exclude=echoes), {*result.warnings, *result.assumptions}
 
 

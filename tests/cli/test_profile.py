@@ -29,7 +29,15 @@ def test_the_summary_and_the_folder(cli, tmp_path):
     assert done.status == 0
     assert "Critical: the" in done.out
     assert "The back is flat" in done.out
-    assert {path.name for path in (tmp_path / "out").iterdir()} == {"result.json", "seam.csv"}
+    written = {path.name for path in (tmp_path / "out").iterdir()}
+    assert written == {"result.json", "seam.csv", "imperfections.csv"}
+
+
+def test_a_quality_level_is_checked_without_solving(cli, tmp_path):
+    command = "profile", save(tmp_path / "a.csv", BEAD), "--thickness", 10, "--no-solve", "--check"
+    assert cli(*command).refused("--check needs a level")
+    assert cli(*command, "--quality", "A").refused("there is no level 'A'")
+    assert [cli(*command, "--quality", level).status for level in "BD"] == [3, 0]
 
 
 def test_a_flat_plate(cli, tmp_path):
