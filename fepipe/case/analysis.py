@@ -99,6 +99,10 @@ def _run(
         notes.attachments["stress.vtu"] = field.stress_file
     notes.attachments |= joint.findings.files(damages_by_method(assessment.sites))
     findings = dict(vars(joint.findings))
+    if joint.screening:
+        checker, verdict = assessment.checker, assessment.verdict
+        utilisations = checker.of_each_weld(joint, verdict) if checker and verdict else {}
+        findings |= vars(joint.screening.findings(utilisations, notes))
     if "scan" in findings:
         findings["scan"] = with_repairs(findings["scan"], joint, assessment, notes)
     return RunResult(

@@ -21,10 +21,6 @@ from fepipe.structures.part.sites import SolidGeometry
 from fepipe.structures.sites import ResultGeometry
 from fepipe.structures.source import NO_LOAD, StressSource, open_source
 
-_TOE_KEYS = ("toe", "seam", "seam_file", "node_set")
-_NO_TOE = {"toe": (0, 0, 0), "direction": (1, 0, 0), "thickness": 1}
-"""Stand-ins for the keys that a result needs only for its hot-spot stress."""
-
 
 def stress_field(
     geometry: CaseSource,
@@ -52,11 +48,6 @@ def stress_field(
     with naming(geometry):
         values = with_specimen(values if "geometry" in values else {"geometry": values}, folder)
         values |= {key: _merged(values.get(key), own) for key, own in tables.items() if own}
-        table = values["geometry"]
-        is_result = isinstance(table, Mapping) and table.get("kind") == "result"
-        has_toe = not is_result or any(table.get(key) is not None for key in _TOE_KEYS)
-        if not has_toe:
-            values["geometry"] = _NO_TOE | {k: v for k, v in table.items() if v is not None}
         case = checked(Case, values, folder)
         if section is not None and not isinstance(case.geometry, ProfileGeometry):
             raise InputError("only a scan has several sections", key="section")
@@ -65,7 +56,7 @@ def stress_field(
         if isinstance(case.geometry, ResultGeometry):
             for key in (key for key, given in (tables | {"site": site}).items() if given):
                 raise InputError("has no effect on another solver's result", key=key)
-            return _result_field(case.geometry, case.load_steps, has_toe, notes)
+            return _result_field(case.geometry, case.load_steps, notes)
         return replace(_chosen(_sites(case, section, notes), site), notes=notes)
 
 
@@ -91,13 +82,11 @@ def _source(geometry: ResultGeometry, steps: Sequence[int], notes: Notes) -> Str
     return open_source(geometry, notes, [max(stored)])
 
 
-def _result_field(
-    geometry: ResultGeometry, steps: Sequence[int], has_toe: bool, notes: Notes
-) -> ToeField:
+def _result_field(geometry: ResultGeometry, steps: Sequence[int], notes: Notes) -> ToeField:
     with under_key("geometry"), located(geometry.file.name):
         source = _source(geometry, steps, notes)
-        field = ResultField(source, geometry, has_toe=has_toe, notes=notes)
-        if has_toe:
+        field = ResultField(source, geometry, has_toe=geometry.has_toe, notes=notes)
+        if geometry.has_toe:
             field.hot_spot()  # which checks the toe, and gathers the warnings of a run
     return field
 

@@ -107,6 +107,10 @@ def _source_chapters(result: RunResult) -> Iterator[Chapter]:
         from fepipe.structures.page import seam_chapter
 
         yield seam_chapter(result.seam)
+    if result.welds and result.model:
+        from fepipe.structures.welds.checked_page import welds_chapter
+
+        yield welds_chapter(result.welds, result.model)
     if result.seam_cases:
         from fepipe.structures.page import cases_chapter
 
@@ -144,7 +148,7 @@ def run_page(result: RunResult) -> Page:
         *solved_chapters(result.solved),
         _lives(result),
         *_source_chapters(result),
-        *([] if result.seam_cases else [_sites(result)]),
+        *([] if result.seam_cases or result.welds else [_sites(result)]),
         stress_chapter(f"Stress at {result.site}", result.stress, geometry, field),
         Chapter("Fatigue notch factor", steps=notch.steps if notch else (), report_text=idle),
         *([load_chapter(load)] if load else []),

@@ -15,6 +15,7 @@ from fepipe.report.formatting import rounded
 from fepipe.scans.result import ProfileResult
 from fepipe.structures.part.result import PartResult
 from fepipe.structures.result import HotSpotResult, SeamCases
+from fepipe.structures.welds.checked import CheckedModel, CheckedWeld
 
 if TYPE_CHECKING:
     from fepipe.fem.solution import Solution
@@ -92,5 +93,9 @@ class RunResult(Result):
     """For a geometry of kind "result" or "solid"."""
     seam_cases: SeamCases | None = None
     """In place of `seam`, under `load.cases`."""
+    welds: list[CheckedWeld] | None = None
+    """With `geometry.welds`: every toe of the model, the worst first."""
+    model: CheckedModel | None = None
+    """The model that `welds` are on."""
     solution: SkipJsonSchema[Solution | None] = Field(default=None, exclude=True, repr=False)
     """The mesh and its fields, for figures. It is not stored."""

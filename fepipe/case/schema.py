@@ -221,6 +221,7 @@ def build_joint(
         case.load_steps,
         has_design_life=case.load is not None and case.load.has_design_life,
         has_misalignment=case.misalignment is not None,
+        has_throat=case.life.throat is not None and case.life.throat.size is not None,
     )
     if isinstance(case.geometry, ProfileGeometry):
         return case.geometry.sites(inputs, notes, case.quality)

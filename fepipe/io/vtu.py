@@ -11,7 +11,7 @@ import numpy as np
 
 from fepipe.arrays import FloatArray, IntArray, padded
 
-_CELL_TYPES = {"vertex": 1, "line": 3, "triangle6": 22, "tetra10": 24}
+_CELL_TYPES = {"vertex": 1, "line": 3, "triangle": 5, "triangle6": 22, "tetra10": 24}
 """VTK's number for each, by meshio's name."""
 
 

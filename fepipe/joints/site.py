@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar, Literal, TypeAlias
+from typing import ClassVar, Literal, Protocol, TypeAlias
 
+from fepipe.arrays import FloatArray, IntArray
 from fepipe.core.material import Material
 from fepipe.core.results import Attachments, Notes
 from fepipe.core.values import Table
@@ -90,6 +91,10 @@ class Weld:
     """The greatest offset that a scan found and the case leaves out, mm."""
     scanned_toes: tuple[ScannedToe, ...] = ()
     """Every loaded toe of a measured seam. Only those that could govern are sites."""
+    own: tuple[tuple[str, str], ...] = ()
+    """The keys of `[life.hot_spot]` that this weld has in place of the case's, such as `curve`."""
+    where: str = ""
+    """The file and row that gave them."""
 
 
 UNKNOWN_WELD = Weld("given", Detail("given", is_plated=False, tells_of_root=False))
@@ -216,6 +221,9 @@ class Check:
     """Whether another check bounds it, unless the load has a bending part."""
     dnv_class: str | None = None
     """What the case states in place of DNV's default class, such as "C1"."""
+    bound: float | None = None
+    """Where its sites are only an estimate: it is bounded up to this utilisation, and unchecked
+    above it."""
     passes: bool | None = None
     """The outcome of a check that needs no load, and that the geometry has made itself."""
 
@@ -237,6 +245,35 @@ class Findings:
         return {}
 
 
+@dataclass(frozen=True, eq=False)
+class Screen:
+    """Every site of one check, with a row for each."""
+
+    check: str
+    stresses: FloatArray
+    """(sites, loads): each site's `unit_stresses`, or else its hot-spot factor alone."""
+    membrane: FloatArray | None
+    """The part of those that km multiplies. If None, it multiplies all."""
+    welds: IntArray
+    """The number of each site's weld."""
+    classes: IntArray
+    """Sites with the same number differ in nothing but their stresses."""
+    site: Callable[[int], Site]
+
+
+class Screening(Protocol):
+    """What a joint of many welds offers, so that each weld gets its own utilisation."""
+
+    @property
+    def screens(self) -> Sequence[Screen]: ...
+
+    def findings(self, utilisations: Mapping[str, FloatArray], notes: Notes) -> Findings:
+        """The welds as results, given the utilisation of each site of each check that was made.
+
+        The highest of each weld is solved for, and the others are estimates that do not exceed it.
+        """
+
+
 @dataclass(frozen=True)
 class Joint:
     """The sites of one geometry, the most highly stressed first."""
@@ -247,8 +284,11 @@ class Joint:
     findings: Findings = Findings()
     declare: Callable[[], Iterable[Check]] = tuple
     """Gives the geometry's checks. It is called only for a verdict, as it may sweep the field."""
-    roots: Callable[[Throat], Sequence[Site]] | None = None
-    """Where the load is no plate's nominal stress: the sites that have a stated throat's stress."""
+    roots: Callable[[float | None, float], Sequence[Site]] | None = None
+    """Where the load is no plate's nominal stress: the sites that have the throat's stress, given
+    the size and the penetration of `[life.throat]`."""
+    screening: Screening | None = None
+    """Where there are many welds, and `sites` holds only those that could govern."""
     judged: tuple[Check, ...] = ()
     """The checks that need no load, such as a quality level. They give a verdict by themselves."""
     structural: Callable[[Notes], Sequence[Site]] | None = None
@@ -279,6 +319,8 @@ class JointInputs:
     """Whether there will be a verdict, with the geometry's checks."""
     has_misalignment: bool = False
     """Whether km will need the membrane part of each stress."""
+    has_throat: bool = False
+    """Whether `[life.throat]` gives the size of the fillets."""
 
     def needing(self, *needs: Need) -> list[str]:
         """The keys of the methods that have any of these needs, such as "life.notch"."""

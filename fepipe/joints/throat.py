@@ -1,8 +1,9 @@
 """The stress in the throat of a fillet weld, from the statics of its joint."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fepipe.core.results import Step
+from fepipe.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,8 @@ class Throat:
     steps: tuple[Step, ...]
     takes_whole_load: bool = True
     """False beside a plate that runs on. The codes do not class that weld as load-carrying."""
+    eccentric: float = 0.0
+    """The throat's bending stress over the plate's membrane stress, where one face is welded."""
 
 
 def _throat(size: float, membrane: Step, bending: Step, takes_whole_load: bool) -> Throat:
@@ -45,6 +48,45 @@ def two_fillets(size: float, thickness: float, unfused: float) -> Throat:
         "t²·d/(d³ − u³), with the unfused width u and d = u + 2·a",
         f"{thickness:g}²·{depth:.6g}/({depth:.6g}³ − {unfused:g}³)",
     )
+    return _throat(size, membrane, bending, True)
+
+
+def stated_fillets(size: float | None, penetration: float, thickness: float) -> Throat:
+    """The two fillets that `[life.throat]` describes."""
+    if size is None:
+        raise InputError(
+            "this key is required, as the geometry does not tell the weld's throat; if the load is "
+            "the throat's stress already, use [life.nominal]",
+            key="life.throat.size",
+        )
+    if (unfused := thickness - 2 * penetration) <= 0:
+        raise InputError(
+            f"the welds from both faces fuse the whole {thickness:g} mm, which leaves no root",
+            key="life.throat.penetration",
+        )
+    return two_fillets(size, thickness, unfused)
+
+
+def one_fillet(size: float, thickness: float) -> Throat:
+    """A weld on one face of a plate. The plate's force misses its throat, and so bends it."""
+    ratio, numbers = thickness / size, f"{thickness:g}/{size:.6g}"
+    membrane = _factor("tension", ratio, "Kw = t/a", numbers)
+    bending = _factor("bending", ratio**2, "(t/a)²", f"({numbers})²")
+    eccentric = Step(
+        name="Bending stress in the throat over the plate's membrane stress",
+        value=3 * ratio * (ratio + 1),
+        equation="6·t·e/a², with the eccentricity e = (t + a)/2",
+        working=f"6·{thickness:g}·{(thickness + size) / 2:.6g}/{size:.6g}²",
+    )
+    throat = _throat(size, membrane, bending, True)
+    return replace(throat, steps=(*throat.steps, eccentric), eccentric=eccentric.value or 0.0)
+
+
+def fillet_round_bar(size: float, diameter: float) -> Throat:
+    """A weld all round a solid bar, as a thin ring on the bar's own circumference."""
+    numbers = f"{diameter:g}/({{}}·{size:.6g})"
+    membrane = _factor("tension", diameter / (4 * size), "Kw = d/(4·a)", numbers.format(4))
+    bending = _factor("bending", diameter / (8 * size), "d/(8·a)", numbers.format(8))
     return _throat(size, membrane, bending, True)
 
 

@@ -11,7 +11,6 @@ from fepipe.joints.needs import Need
 from fepipe.joints.notch_factor import notch_factor
 from fepipe.joints.result import NotchResult
 from fepipe.joints.site import Joint, Site, on_both_faces
-from fepipe.joints.throat import Throat
 from fepipe.life.context import Context, LifeInputs
 from fepipe.life.doubts import warn_of_doubts
 from fepipe.life.methods import Lives, life_method
@@ -46,6 +45,8 @@ class Assessment:
     misalignment: MisalignmentResult | None
     verdict: Verdict | None
     methods: Mapping[str, MethodAtSites]
+    checker: Checker | None = None
+    """What gave the verdict on the lives."""
 
     def explained(self) -> Lives:
         """The lives with their steps, curves and paths, which only a report needs."""
@@ -87,7 +88,7 @@ def assess_joint(
     if not methods:
         _warn_of_yield(inputs, loading, site, notes)
     warn_of_unchecked_shear(loading, inputs.methods, notes)
-    verdict = None
+    verdict = checker = None
     if design is None:
         verdict = verdict_without_life(joint, inputs.waivers, notes)
         warn_of_unchecked_crack([each.governing for each in methods.values()], notes)
@@ -107,6 +108,7 @@ def assess_joint(
         misalignment,
         verdict,
         methods,
+        checker,
     )
 
 
@@ -149,9 +151,10 @@ def _site_contexts(
     follows_load = straightening_cycle(inputs, first) is not None
     magnification = partial(_magnification, inputs, joint, Notes()) if follows_load else None
 
-    def at_roots(throat: Throat) -> list[Context]:
+    def at_roots(size: float | None, penetration: float) -> list[Context]:
         assert joint.roots is not None
-        return _site_contexts(inputs, joint, loads, misalignment, notes, joint.roots(throat))
+        found = joint.roots(size, penetration)
+        return _site_contexts(inputs, joint, loads, misalignment, notes, found)
 
     roots = at_roots if joint.roots else None
 

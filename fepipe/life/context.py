@@ -18,7 +18,6 @@ from fepipe.joints.needs import Need
 from fepipe.joints.result import NotchResult
 from fepipe.joints.schema import NotchSettings
 from fepipe.joints.site import Site
-from fepipe.joints.throat import Throat
 from fepipe.life.residual import Residual
 from fepipe.life.result import Life
 from fepipe.loads.loading import Loading
@@ -64,7 +63,7 @@ class Context:
     """Gives the misalignment under another load, where the load changes it."""
     sense: int = 1
     """−1 at the toe that the misalignment bends the other way, which matters under bending."""
-    roots: Callable[[Throat], list["Context"]] | None = None
+    roots: Callable[[float | None, float], list["Context"]] | None = None
     """Gives the joint's `roots` under their own loads, where it has any."""
     bent: Callable[[float], LoadSource] | None = None
     """Gives a site's own load with so many times its membrane part added, in place of km."""

@@ -81,9 +81,8 @@ def _in_plain_metal(settings: CurveSettings, context: Context) -> StressSolution
 def default_method(check: Check, inputs: LifeInputs) -> DefaultMethod:
     """How to make the check. Where fepipe lacks what that needs, the error says what to add."""
     role, margins, sites = check.role or "", _margins(inputs), check.sites
-    if check.name.startswith(SHEAR) and isinstance(
-        own := inputs.methods.get("hot_spot"), CurveSettings
-    ):
+    is_toe = check.name.startswith(SHEAR) or (role == "toe" and check.bound is not None)
+    if is_toe and isinstance(own := inputs.methods.get("hot_spot"), CurveSettings):
         return DefaultMethod("hot_spot", life_method("hot_spot"), own, "the case's own curve")
     is_weld = all(site.weld.strip is None for site in sites)
     if role == "toe" and not (is_weld and all(site.stress.hot_spot_factor for site in sites)):

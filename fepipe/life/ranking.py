@@ -3,15 +3,18 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
+from fepipe.core.checking import checked
 from fepipe.core.results import Notes, Step
 from fepipe.core.values import Table
-from fepipe.errors import under_key
-from fepipe.joints.site import Site
+from fepipe.errors import located, under_key
+from fepipe.joints.site import Site, Weld
 from fepipe.life.context import Context, LifeMethod, LifeSolution
 from fepipe.life.methods import life_method
 from fepipe.life.result import DesignLife, EventShare, Life
 from fepipe.life.straightening import own_strength
+from fepipe.life.stress_life.schema import CurveSettings
 from fepipe.life.verification import Trial, limit_load, verification_steps, verified
 
 _CLOSE = 1.02
@@ -21,6 +24,12 @@ _MOST_CLOSE = 3
 
 def _margin_on_stress(solution: LifeSolution) -> float:
     return (solution.strength or math.inf) / (solution.context.loading.nominal_range or 1)
+
+
+@cache
+def _checked_keys(keys: tuple[tuple[str, str], ...]) -> dict[str, object]:
+    settings = checked(CurveSettings, {"curve": "IIW FAT100"} | dict(keys))
+    return {key: getattr(settings, key) for key, _ in keys}
 
 
 def _events(solution: LifeSolution) -> list[EventShare]:
@@ -86,9 +95,16 @@ class MethodAtSites:
     def solve(self, context: Context) -> LifeSolution:
         """The life of one site. An error is put under the method's key."""
         with under_key(f"life.{self.method}"):
-            solution = self.declared.solve(self.settings, context)
+            solution = self.declared.solve(self._settings_of(context.site.weld), context)
             solution.span  # noqa: B018  (it may be lazy)
         return solution
+
+    def _settings_of(self, weld: Weld) -> Table:
+        """The method's settings, with the class and the treatment that a weld has of its own."""
+        if not weld.own or self.method != "hot_spot":
+            return self.settings
+        with located(weld.where):
+            return self.settings.model_copy(update=_checked_keys(weld.own))
 
     def _refine(self, site: int) -> bool:
         """Solve a site again on its exact cycles, and say whether those are any different."""

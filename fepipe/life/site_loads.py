@@ -1,11 +1,13 @@
 """The load at each site of a joint: one for all, or each its own from `load.cases`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
+from itertools import combinations
 
 import numpy as np
 
+from fepipe.arrays import FloatArray
 from fepipe.core.checking import checked
 from fepipe.core.results import Notes
 from fepipe.core.values import Table
@@ -21,6 +23,8 @@ from fepipe.notes import Rank
 _CLASSES_IN_ALL = 400_000
 _CLASSES = (64, 2000)
 """The fewest and the most classes of range at one point."""
+_MOST_COUNTED = 12
+"""With more load cases, a model's sites are ranked by their deviation alone."""
 _ROUND_OFF = 1e-4
 """A cycle under this share of the largest range is the rounding of a file."""
 _SHEAR = 0.15
@@ -46,6 +50,13 @@ class SiteLoads:
     def exact(self, site: Site) -> Loading:
         """The load with its cycles as they were counted."""
         return self.at(site)
+
+    def sizes(self, stresses: FloatArray) -> FloatArray:
+        """For many sites' stresses (sites, loads), measures by which the worst can be told.
+
+        Each is in proportion to the stresses, and the first is the best guide to the utilisation.
+        """
+        return np.column_stack([np.abs(stresses[:, 0]), stresses[:, 0], -stresses[:, 0]])
 
     def checks(self) -> Iterator[Check]:
         """What the load adds to the ways in which the joint can fail."""
@@ -102,6 +113,24 @@ class StepLoads(SiteLoads):
     def at(self, site: Site) -> Loading:
         return self._of(_stresses(site))
 
+    def sizes(self, stresses: FloatArray) -> FloatArray:
+        ranges, changes = np.ptp(stresses, axis=1), np.abs(stresses - np.roll(stresses, 1, axis=1))
+        # With a mean stress, it matters how far the cycle reaches into tension.
+        measures = [ranges, np.minimum(ranges, stresses.max(axis=1))]
+        return np.column_stack(measures + [changes.sum(axis=1) / 2] * (stresses.shape[1] > 3))
+
+
+def _quadratic_form(measure: Callable[[Sequence[float]], float], count: int) -> FloatArray:
+    """The matrix Q for which s·Q·s is about measure(s)², from each load alone and in pairs."""
+    alone = np.array([measure(each) for each in np.eye(count).tolist()])
+    units, cosines = np.diag(1 / np.where(alone > 0, alone, 1.0)), np.eye(count)
+    for first, second in combinations(range(count), 2):
+        added, opposed = (measure((units[first] + x * units[second]).tolist()) for x in (1, -1))
+        cosines[first, second] = cosines[second, first] = (added**2 - opposed**2) / 4
+    values, axes = np.linalg.eigh(cosines)
+    # No mix may seem harmless merely because the measure is not truly quadratic.
+    return np.asarray(np.outer(alone, alone) * (axes * np.maximum(values, 1e-3) @ axes.T))
+
 
 class UnitCaseLoads(SiteLoads):
     """A stress history for each site, summed from its stresses in the unit load cases."""
@@ -129,6 +158,22 @@ class UnitCaseLoads(SiteLoads):
 
     def exact(self, site: Site) -> Loading:
         return self._counted(_stresses(site), None)
+
+    @cached_property
+    def _forms(self) -> list[FloatArray]:
+        """Quadratic forms in a site's stresses, for its equivalent range and its deviation."""
+
+        def equivalent_range(stresses: Sequence[float]) -> float:
+            source = self._counted(UnitStresses(tuple(stresses)), self._classes).source
+            return float(source.totals.cubes ** (1 / 3))
+
+        count = len(_stresses(self._all[0]).normal)
+        measures = [equivalent_range] * (count <= _MOST_COUNTED) + [self._cases.deviation]
+        return [_quadratic_form(measure, count) for measure in measures]
+
+    def sizes(self, stresses: FloatArray) -> FloatArray:
+        squares = [((stresses @ form) * stresses).sum(axis=1) for form in self._forms]
+        return np.asarray(np.sqrt(np.maximum(np.column_stack(squares), 0)))
 
     def checks(self) -> Iterator[Check]:
         yield from super().checks()

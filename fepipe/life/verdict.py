@@ -4,14 +4,17 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 from typing import Literal
 
+from fepipe.arrays import FloatArray
 from fepipe.core.results import Notes, listed
+from fepipe.core.values import Table
 from fepipe.errors import InputError
 from fepipe.joints.needs import Need
 from fepipe.joints.site import DECLARED, ROOT, SHEAR, Check, Joint, Site
-from fepipe.life.context import Context, LifeInputs, LifeSolution
+from fepipe.life.context import Context, LifeInputs, LifeMethod, LifeSolution
 from fepipe.life.default_checks import default_method
 from fepipe.life.methods import method_label
 from fepipe.life.ranking import MethodAtSites
@@ -39,6 +42,9 @@ def _site_checks(joint: Joint) -> Iterator[Check]:
         own = place.label if place.position is None else _ALONG_A_SEAM.get(place.kind, place.label)
         return ", ".join(filter(None, (site.weld.name, own)))
 
+    if joint.screening:  # all the welds of a model share each check
+        yield Check("toe", "toe", joint.sites)
+        return
     # With no toe to choose it for, the user's class can only be that of the notch.
     has_toe = any(site.place.kind == "toe" for site in joint.sites)
     for each, group in groupby(sorted(joint.sites, key=name), key=name):
@@ -68,6 +74,8 @@ def _declared(joint: Joint, loads: SiteLoads, roots: Sequence[Site]) -> list[Che
 
 def _covers(method: MethodAtSites, check: Check) -> bool:
     """Whether one of the case's own methods assesses every site of the check."""
+    if check.bound is not None:
+        return False
     lives = [life for life in method.notches if life.is_on_its_class]
     if check.role == "root":
         return any(life.at.place.kind == "root" and life.at.weld.throat for life in lives)
@@ -102,9 +110,7 @@ class Checker:
 
     def verdict(self, joint: Joint, notes: Notes) -> Verdict:
         """The verdict over the declared checks, and over the warnings of what went unchecked."""
-        solved: Iterable[LifeSolution] = (x for each in self.methods.values() for x in each.notches)
-        roots = [life.at for life in solved if life.at.is_root and life.at.weld.throat]
-        checks = _declared(joint, self.loads, roots)
+        checks = _declared(joint, self.loads, self._roots())
         waivers = _waivers(self.inputs.waivers, [each.name for each in checks + _warned_of(notes)])
 
         def settled(some: list[Check]) -> list[CheckResult]:
@@ -120,6 +126,43 @@ class Checker:
         if unknown := _unknown_waivers(self.inputs.waivers, rows):
             notes.warn(f"{unknown}.", "unknown-waiver", Rank.MINOR)
         return _over_all(rows, self.lives, self.design)
+
+    def of_each_weld(self, joint: Joint, verdict: Verdict) -> dict[str, FloatArray]:
+        """The utilisation of every site of a model, in each check that was assessed."""
+        from fepipe.life.rating import rate_welds
+
+        assert joint.screening is not None
+        screens, solvers = joint.screening.screens, {}
+        assessed = {row.name for row in verdict.checks if row.state == "assessed"}
+        for check in _declared(joint, self.loads, self._roots()):
+            if check.name in assessed and check.role:
+                methods = [each for each in self.methods.values() if _covers(each, check)]
+                ways = [(each.method, each.settings, each.declared) for each in methods]
+                if not ways:
+                    default = default_method(check, self.inputs)
+                    ways = [(default.name, default.settings, default.declared)]
+                solvers[check.name] = partial(self._utilisation, ways)
+        first = self.contexts_of(joint.sites[:1])[0]
+        # A static stress stays as the load is scaled, and a treatment's limits are on the load.
+        is_treated = any(dict(each).get("treatment") for each in self.inputs.methods.values())
+        is_treated |= any("treatment" in dict(site.weld.own) for site in joint.sites)
+        is_proportional = not (is_treated or self.loads.table.static_stress or first.magnification)
+        km = first.misalignment.km if first.misalignment else 1.0
+        return rate_welds(screens, solvers, self.loads, km, is_proportional)
+
+    def _utilisation(self, ways: Sequence[tuple[str, Table, LifeMethod]], site: Site) -> float:
+        if not self.loads.at(site).cycles_per_repeat:
+            return 0.0
+        found = []
+        for name, settings, declared in ways:
+            contexts = self.contexts_of([site])
+            solved = MethodAtSites.solved(name, settings, contexts, self.exact, Notes(), declared)
+            found.append(solved.checked(self.design).utilisation)
+        return max(math.inf if each is None else each for each in found)
+
+    def _roots(self) -> list[Site]:
+        solved: Iterable[LifeSolution] = (x for each in self.methods.values() for x in each.notches)
+        return [life.at for life in solved if life.at.is_root and life.at.weld.throat]
 
     def _settled(self, check: Check, waiver: str | None, notes: Notes) -> CheckResult:
         loaded = tuple(site for site in check.sites if self.loads.at(site).cycles_per_repeat)
@@ -141,6 +184,8 @@ class Checker:
             reason = "With no bending, it has no more than the nominal stress that the toe has."
             return CheckResult(name=check.name, state="bounded", reason=reason)
         try:
+            if check.bound is not None:
+                return _as_bound(check, check.bound, self._by_default(check, Notes()))
             return self._by_default(check, notes)
         except InputError as error:
             return CheckResult(
@@ -198,6 +243,18 @@ def _as_declared(check: Check, waiver: str | None, notes: Notes) -> CheckResult:
         return CheckResult(name=check.name, state="waived", reason=waiver)
     state = "bounded" if check.is_bounded else "unchecked"
     return CheckResult.model_validate({"name": check.name, "state": state, "reason": check.reason})
+
+
+def _as_bound(check: Check, bound: float, estimate: CheckResult) -> CheckResult:
+    """The row of a check whose utilisation is only an estimate."""
+    found = math.inf if estimate.utilisation is None else estimate.utilisation
+    shown = f"{math.ceil(100 * found) / 100:g}" if found < math.inf else "unbounded"
+    side = "within" if found <= bound else "over"
+    reason = (
+        f"Its estimated utilisation is {shown}, at {estimate.site}, {side} the {bound:g} allowed."
+    )
+    state: Literal["bounded", "unchecked"] = "bounded" if found <= bound else "unchecked"
+    return CheckResult(name=check.name, state=state, reason=f"{reason} {check.reason}")
 
 
 def verdict_without_life(joint: Joint, given: Mapping[str, str], notes: Notes) -> Verdict | None:

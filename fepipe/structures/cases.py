@@ -11,6 +11,7 @@ from fepipe.errors import InputError
 from fepipe.io.results.deck import survey_deck
 from fepipe.notes import Rank
 from fepipe.stress.hot_spot import RULES, structural_stress
+from fepipe.structures.doubts import warn_of_idle_steps
 from fepipe.structures.placing import PlacedSeam, place_seam
 from fepipe.structures.readout import StressReader, rule_paths
 from fepipe.structures.records import add_model_notes
@@ -46,7 +47,7 @@ def _points(source: StressSource, placed: PlacedSeam, states: FloatArray) -> Ite
             )
 
 
-def _warn_of_deck(result: Path, notes: Notes) -> None:
+def warn_of_deck(result: Path, notes: Notes) -> None:
     """Warn where the input deck beside the result shows that its steps cannot be summed."""
     deck = survey_deck(result)
     if deck.carried_loads:
@@ -71,19 +72,12 @@ def read_seam_cases(
     source: StressSource, settings: HotSpotSettings, steps: Sequence[int], notes: Notes
 ) -> SeamCases:
     """Return the hot-spot stresses along the seam in each of these load steps."""
-    _warn_of_deck(settings.file, notes)
+    warn_of_deck(settings.file, notes)
     placed = place_seam(source, settings, notes)
     paths = rule_paths(placed, settings)
     components = StressReader(source, placed, settings).components(paths, list(steps), notes)
     sizes = np.abs(np.nan_to_num(components)).reshape(len(steps), -1).max(axis=1)
-    for number, (step, size) in enumerate(zip(steps, sizes, strict=True), start=1):
-        if not size:
-            notes.warn(
-                f"Step {step} is zero at every read-out point, so load.cases[{number}] adds "
-                "nothing. Check that the step has its load.",
-                "step-without-stress",
-                Rank.UNCHECKED,
-            )
+    warn_of_idle_steps(components, steps, notes)
     states = structural_stress(RULES[settings.rule], components)
     states[np.abs(states) < _ROUND_OFF * sizes[:, None, None, None]] = 0
     worst = int(np.abs(states[..., 0]).max(axis=(0, 1)).argmax())

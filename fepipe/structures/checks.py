@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepipe.arrays import FloatArray, IntArray
+from fepipe.arrays import BoolArray, FloatArray, IntArray
 from fepipe.joints.details import Detail
 from fepipe.joints.site import (
     ALONG,
@@ -22,18 +22,21 @@ from fepipe.joints.site import (
     Site,
     Weld,
 )
-from fepipe.joints.throat import Throat
+from fepipe.joints.throat import Throat, stated_fillets
 from fepipe.stress.hot_spot import RULES
 from fepipe.stress.seam.path import effective_weights, principal_stresses, weights_at
 from fepipe.structures.readout import effective_stress, parallel_factor
 from fepipe.structures.schema import HotSpotSettings
 from fepipe.structures.survey import SeamSurvey
 
+NO_RIVAL = 0.25
+"""No mean stress lets a range under this share of the largest govern."""
 _SLIGHT_SHEAR = 0.15
 """The share of the normal stress up to which IIW lets shear be left out."""
 _OBLIQUE = np.arange(-45, 46, 7.5)
 _ALL_ROUND = np.arange(0, 180, 7.5)
-_MOST_MIXES = 200
+_TURNS = np.radians(np.arange(-85, 91, 5))
+_MOST_MIXES, _MOST_ROWS = 200, 20_000
 _ADDED = (-1.0, -0.3, 0.0, 0.3, 1.0)
 """Values of km − 1."""
 _PLAIN = Weld("result", Detail("plate"))
@@ -43,9 +46,13 @@ _EXPORT = "The file does not give it. Export all six components, with the nodes 
 
 def could_govern(rows: FloatArray) -> IntArray:
     """Those of many rows (n, loads) that are the highest under some mix of the loads."""
+    if len(rows) > _MOST_ROWS and rows.shape[1] > 1:
+        parts = np.array_split(np.arange(len(rows)), 1 + len(rows) // _MOST_ROWS)
+        kept = np.concatenate([part[could_govern(rows[part])] for part in parts])
+        return kept[could_govern(rows[kept])]
     basis, sizes, _ = np.linalg.svd(rows, full_matrices=False)
     even = basis[:, sizes > 1e-4 * sizes[0]]  # so that no load's own size matters
-    mixes = even[:: 1 + len(even) // _MOST_MIXES].T
+    mixes = even[:: 1 + len(even) // _MOST_MIXES if even.shape[1] > 1 else len(even)].T
     scores = np.hstack([even @ mixes, even, -even, rows, -rows, np.ptp(rows, axis=1)[:, None]])
     scores = (scores / (np.abs(scores).max(axis=0) + 1e-300)).round(6)
     found = np.unique(scores.argmax(axis=0)[scores.max(axis=0) > 0])
@@ -93,6 +100,64 @@ def _largest_principal(states: FloatArray) -> FloatArray:
     return np.asarray(np.abs(principal_stresses(states)[:2]).max(axis=0))
 
 
+def _is_proportional(states: FloatArray, are_steps: bool) -> bool:
+    return len(states) <= 1 + are_steps
+
+
+def _changes(
+    states: FloatArray, are_steps: bool, size: Callable[[FloatArray], FloatArray]
+) -> FloatArray:
+    """The changes of stress (changes, n, 3) whose directions matter."""
+    return widest_change(states, size)[None] if are_steps else states
+
+
+def plain_weights(states: FloatArray, are_steps: bool) -> FloatArray:
+    """Weights (ways, n, 3) on states (loads, n, 3), for each direction that may be the worst."""
+    angles = principal_stresses(_changes(states, are_steps, _largest_principal))[2]
+    angles = np.concatenate([angles, angles + 90])
+    if not _is_proportional(states, are_steps):
+        angles = np.concatenate([angles, _ALL_ROUND[:, None] + 0 * angles[:1]])
+    return weights_at(angles)
+
+
+def shear_weights(states: FloatArray, are_steps: bool, settings: HotSpotSettings) -> FloatArray:
+    """The same for the effective stress at a toe."""
+    changes = _changes(states, are_steps, lambda each: effective_stress(each, settings))
+    weights = np.array([effective_weights(each, parallel_factor(settings)) for each in changes])
+    if _is_proportional(states, are_steps):
+        return weights
+    return np.concatenate([weights, weights_at(_OBLIQUE[:, None] + 0 * weights[:1, :, 0])])
+
+
+def has_slight_shear(states: FloatArray, are_steps: bool, starts: IntArray) -> BoolArray:
+    """Whether IIW leaves out the shear of each seam, whose points begin at `starts`."""
+    sizes = np.ptp(states, axis=0) if are_steps else np.abs(states).max(axis=0)
+    normal, _, shear = np.maximum.reduceat(sizes, starts).T
+    # Load cases may cancel in the one stress and add in the other.
+    share = _SLIGHT_SHEAR if are_steps or len(states) == 1 else 1e-6
+    return np.asarray(shear <= share * normal)
+
+
+def throat_rows(
+    throat: Throat, membrane: FloatArray, bending: FloatArray, are_steps: bool
+) -> tuple[FloatArray, FloatArray]:
+    """The stress (ways, 2·n, loads) at both edges of a throat, as a vector sum with its shear.
+
+    The plate's parts are (loads, n, 3). Second comes the weight in each of its membrane stress.
+    """
+    sides = np.array([1.0, -1.0])
+    factors = throat.membrane - sides * throat.eccentric
+    across = factors * membrane[..., :1] + sides * throat.bending * bending[..., :1]
+    shear = throat.membrane * membrane[..., 2:] + 0 * sides
+    across, shear = (np.nan_to_num(each).reshape(len(each), -1).T for each in (across, shear))
+    turns = (_TURNS if shear.any() else np.zeros(1))[:, None] + 0 * across[:, 0]
+    if _is_proportional(membrane, are_steps):
+        changes = (each[:, -1] - are_steps * each[:, 0] for each in (shear, across))
+        turns = (np.arctan2(*changes)[None] + np.pi / 2) % np.pi - np.pi / 2
+    rows = np.cos(turns)[..., None] * across + np.sin(turns)[..., None] * shear
+    return rows, np.cos(turns) * np.tile(factors, membrane.shape[1])
+
+
 @dataclass(frozen=True, eq=False)
 class SeamChecks:
     """Declares the checks, whichever way the result is loaded."""
@@ -111,14 +176,6 @@ class SeamChecks:
 
     def _flat(self, states: FloatArray) -> FloatArray:
         return states.reshape(len(states), -1, 3)
-
-    def _changes(self, states: FloatArray, size: Callable[[FloatArray], FloatArray]) -> FloatArray:
-        """The changes of stress (changes, n, 3) whose directions matter."""
-        return widest_change(states, size)[None] if self.are_steps else states
-
-    @property
-    def _is_proportional(self) -> bool:
-        return len(self.survey.at_toe) <= 1 + self.are_steps
 
     def _sites(
         self, name: str, rows: FloatArray, across: FloatArray | float, kind: PlaceKind = "plate"
@@ -148,26 +205,18 @@ class SeamChecks:
     def _plain(self, name: str, states: FloatArray, reason: str) -> Check:
         """The check of unwelded metal, on its largest principal stress."""
         states = np.nan_to_num(self._flat(states))
-        angles = principal_stresses(self._changes(states, _largest_principal))[2]
-        angles = np.concatenate([angles, angles + 90])
-        if not self._is_proportional:
-            angles = np.concatenate([angles, _ALL_ROUND[:, None] + 0 * angles[:1]])
-        weights = weights_at(angles)
+        weights = plain_weights(states, self.are_steps)
         rows = np.einsum("lnc,wnc->wnl", states, weights)
         return Check(name, "plate", self._sites(name, rows, weights[..., 0]), reason)
 
-    def roots(self, throat: Throat) -> tuple[Site, ...]:
+    def roots(self, size: float | None, penetration: float) -> tuple[Site, ...]:
         """The roots of two fillet welds that carry the plate's load, on the throat's stress."""
+        throat = stated_fillets(size, penetration, self.survey.settings.thickness)
         if (parts := self.survey.membrane_and_bending()) is None:
-            worst = max(throat.membrane, throat.bending)
-            states = worst * self.survey.at_toe[:, :, :1]
-        else:
-            membrane, bending = throat.membrane * parts[0], throat.bending * parts[1] * [1, 0, 0]
-            states = np.stack([membrane + bending, membrane - bending], axis=2)
-        across, _, shear = np.nan_to_num(self._flat(states)).T
-        turns = np.radians(np.arange(-85, 91, 5) if shear.any() else np.zeros(1))[:, None, None]
-        rows = np.cos(turns) * across + np.sin(turns) * shear
-        return self._sites(ROOT, rows, throat.membrane * np.cos(turns[..., 0]), "root")
+            face = self.survey.at_toe[:, :, 0]
+            parts = max(1, throat.bending / throat.membrane) * face, 0 * face
+        sites = self._sites(ROOT, *throat_rows(throat, *parts, self.are_steps), "root")
+        return tuple(replace(site, weld=replace(site.weld, throat=throat)) for site in sites)
 
     def _root(self) -> Check:
         if self.survey.plate_ends():
@@ -247,19 +296,11 @@ class SeamChecks:
         if settings.assess == "effective":
             return Check.bounded(SHEAR, "It is in the effective stress that the toe is checked on.")
         states = np.nan_to_num(states)
-        normal, _, shear = (np.ptp(states, axis=0) if self.are_steps else np.abs(states).max(0)).T
-        # Load cases may cancel in the one stress and add in the other.
-        share = _SLIGHT_SHEAR if self.are_steps or self._is_proportional else 1e-6
-        if shear.max() <= share * normal.max():
+        if has_slight_shear(states, self.are_steps, np.zeros(1, dtype=int))[0]:
             return Check.bounded(
                 SHEAR, "It is within 15 % of the stress across the toe, so IIW leaves it out."
             )
-        changes = self._changes(states, lambda each: effective_stress(each, settings))
-        weights = np.array([effective_weights(each, parallel_factor(settings)) for each in changes])
-        if not self._is_proportional:
-            weights = np.concatenate(
-                [weights, weights_at(_OBLIQUE[:, None] + 0 * weights[:1, :, 0])]
-            )
+        weights = shear_weights(states, self.are_steps, settings)
         rows = np.einsum("lnc,wnc->wnl", states, weights)
         sites = self._sites("toe with shear", rows, weights[..., 0], "toe")
         code = RULES[settings.rule].code

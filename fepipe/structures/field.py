@@ -33,7 +33,7 @@ class ResultField(ToeField):
     position: float | None = None
     """Of this toe along the seam, mm; None for the one that governs each load."""
     has_toe: bool = True
-    """False if the settings' toe, direction and thickness are only stand-ins."""
+    """False if the settings have no toe, and so perhaps no direction or thickness."""
 
     is_solved = False
 

@@ -121,8 +121,7 @@ class HotSpotSettings(Table):
     """Of the file's stresses. Unset: what the file states, or else MPa.
     --stress-unit NAME  Of the file, such as Pa or psi."""
 
-    @model_validator(mode="after")
-    def _one_of_each(self) -> Self:
+    def _check_toe(self) -> None:
         seams = [key for key in ("seam", "seam_file", "node_set") if getattr(self, key) is not None]
         if len(seams) > 1:
             raise InputError(f"give the toe line once, not as {' and as '.join(seams)}")
@@ -130,6 +129,10 @@ class HotSpotSettings(Table):
             raise InputError("say where the weld is: give toe, seam, seam_file or node_set")
         if not seams and self.spacing is not None:
             raise InputError("spacing needs a toe line: give seam, seam_file or node_set")
+
+    @model_validator(mode="after")
+    def _one_of_each(self) -> Self:
+        self._check_toe()
         if self.between is not None and self.step is not None:
             raise InputError("give step for one load step or between for a range, not both")
         if self.between is not None and len(set(self.between)) < len(self.between):

@@ -1,17 +1,17 @@
 """The sites of a structure that was solved elsewhere."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from fepipe.arrays import FloatArray
 from fepipe.core.results import Attachments, Notes, Step
-from fepipe.core.values import Stress
+from fepipe.core.values import InputFile, Length, Stress
 from fepipe.errors import InputError, located
 from fepipe.joints.details import Detail
 from fepipe.joints.needs import Need
@@ -29,26 +29,23 @@ from fepipe.joints.site import (
 )
 from fepipe.notes import Rank
 from fepipe.stress.hot_spot import RULES, STRUCTURAL
+from fepipe.structures.doubts import warn_of_slight_stress
 from fepipe.structures.field import ResultField
 from fepipe.structures.result import Damages, HotSpotResult, SeamCases, ToePoint
-from fepipe.structures.schema import HotSpotSettings
+from fepipe.structures.schema import Direction, HotSpotSettings
 
 if TYPE_CHECKING:
     from fepipe.structures.checks import SeamChecks
     from fepipe.structures.source import StressSource
     from fepipe.structures.survey import SeamSurvey
+    from fepipe.structures.welds.rows import ModelWelds
 
 _LARGEST_LOAD = 1e5
 """MPa. Beyond this the file is surely in another unit."""
-_LEAST_LOAD = 0.01
-"""MPa. Under this it is surely in another unit too."""
-_LEAST_FACTOR = 0.5
-"""No toe that is worth a check has less of the nominal stress than this."""
 _OBLIQUE = 1.003
 """The effective stress over the normal one that shortens a life by 1 %."""
+_TOE_KEYS = ("toe", "seam", "seam_file", "node_set")
 _FACES: tuple[Literal["top", "bottom"], ...] = ("top", "bottom")
-_NO_RIVAL = 0.25
-"""No mean stress lets a range under this share of the largest govern."""
 _TRACE = 1e-6
 """The share of another stress that stands in for none across the toe, to give it cycles."""
 
@@ -76,6 +73,13 @@ class ResultGeometry(HotSpotSettings, Geometry):
 
     kind: Literal["result"]
     is_loaded: ClassVar[bool] = True
+    thickness: Length | None = None  # type: ignore[assignment]
+    """Of the plate at the toe, mm. With `welds`, only for a shell whose file has no thickness."""
+    direction: Direction | None = None  # type: ignore[assignment]
+    """Away from the weld, along the plate. On a seam it holds at `toe`, or else at the start."""
+    welds: Literal["auto"] | InputFile | None = Field(default=None, union_mode="left_to_right")
+    """Check every weld, in place of one toe: "auto" finds them, or else name the welds.csv that
+    `fepipe welds` wrote, after your changes."""
     nominal_stress: Stress | None = None
     """The nominal stress that the model was solved for (its range, with `between`), MPa. A
     `[load]` needs it: the hot-spot factor is the file's hot-spot stress over this."""
@@ -86,6 +90,32 @@ class ResultGeometry(HotSpotSettings, Geometry):
             raise InputError("nominal_stress must not be zero")
         return self
 
+    def _check_toe(self) -> None:
+        """A geometry with no toe is sound so far: it has a stress field, although no sites."""
+        if self.welds is not None:
+            idle = [key for key in (*_TOE_KEYS, "direction", "surface") if getattr(self, key)]
+            idle += ["assess"] * (self.assess != "hot_spot") + ["model"] * bool(self.model)
+            for key in idle:
+                raise InputError(f"{key} is for one toe, and welds checks them all: leave one out")
+        elif self.has_toe:
+            super()._check_toe()
+            for key in ("thickness", "direction"):
+                if getattr(self, key) is None:
+                    raise InputError(f'a toe needs its {key}: give that, or else welds = "auto"')
+
+    @property
+    def has_toe(self) -> bool:
+        """Whether it describes one toe by hand."""
+        return any(getattr(self, key) is not None for key in _TOE_KEYS)
+
+    def toes_of(self, source: "StressSource", inputs: JointInputs, notes: Notes) -> "ModelWelds":
+        """The toes that `welds` asks for."""
+        from fepipe.structures.welds.analysis import model_welds
+
+        assert self.welds is not None
+        result, to_mm = source.result, source.to_mm
+        return model_welds(result, to_mm, self.welds, notes, self.thickness, inputs.progress)
+
     @property
     def is_solved(self) -> bool:
         return False
@@ -93,6 +123,8 @@ class ResultGeometry(HotSpotSettings, Geometry):
     def unused_keys(self, joint: Joint) -> UnusedKeys:
         if RULES[self.rule].code != "DNV":
             yield "geometry", "parallel_class", "the hot-spot rule is not DNV's"
+        if self.welds and joint.sites[0].unit_stresses:
+            yield "geometry", "nominal_stress", "the file's own stresses are the load"
 
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
         from fepipe.structures.structural import structural_sites
@@ -105,6 +137,11 @@ class ResultGeometry(HotSpotSettings, Geometry):
         from fepipe.structures.cases import refuse_other_loads
         from fepipe.structures.source import open_source
 
+        if not (self.has_toe or self.welds):
+            raise InputError(
+                'say where the weld is: give toe, seam, seam_file or node_set, or welds = "auto"',
+                key="geometry",
+            )
         if inputs.load_steps:
             refuse_other_loads(dict(self))
         own = Notes()
@@ -199,6 +236,7 @@ def _as_its_own_load(
 ) -> Joint:
     """Return the joint for a case without a `[load]`, where the file's stresses are the load."""
     from fepipe.structures.checks import (
+        NO_RIVAL,
         SeamChecks,
         could_govern_bent,
         effective_rows,
@@ -220,21 +258,11 @@ def _as_its_own_load(
     if geometry.assess == "effective":
         change = widest_change(states, lambda each: effective_stress(each, geometry))
         rows = effective_rows(states, change, geometry)
-    rows = _changing(rows, states, True, notes)
+    rows, is_pair = _changing(rows, states, True, notes), len(geometry.between or ()) == 2
     ranges = np.ptp(rows, axis=1)
     if not ranges.any():
         raise InputError("the hot-spot stress does not change, so there is no load to assess")
-    if geometry.between is None:
-        notes.assume("There is no [load], so a cycle goes from no load to the file's stresses.")
-    elif len(order) == 2:
-        notes.assume(
-            f"There is no [load], so a cycle goes from step {seam.from_step} to {seam.to_step}."
-        )
-    else:
-        notes.assume(
-            "There is no [load], so the steps of `between` repeat in their order, and every cycle "
-            "in them is counted. design_cycles and frequency count passages through all of them."
-        )
+    _note_own_load([seam.from_step or 0, seam.to_step or 0] if is_pair else geometry.between, notes)
     if nominal is None:
         notes.assume("The load that is shown is the hot-spot stress itself, so its factor is 1.")
     faces, membrane = len(survey.faces), _membrane(survey, inputs, notes)
@@ -262,7 +290,7 @@ def _as_its_own_load(
     others = [n for n in could_govern_bent(rows, parts) if not _is_milder(both[n], both[worst])]
     others = [n for n in others if ranges[n]]
     if len(order) <= 3 and parts is None:  # one cycle at each point
-        others = [n for n in others if ranges[n] > _NO_RIVAL * ranges[worst]]
+        others = [n for n in others if ranges[n] > NO_RIVAL * ranges[worst]]
     sites = tuple(map(site_of, (worst, *others)))
     load = {"stress_range": float(ranges[worst] / abs(sites[0].stress.hot_spot_factor or 1.0))}
     checks = SeamChecks(survey, sites[0], _with_stresses, True, membrane)
@@ -279,29 +307,6 @@ def _membrane(survey: "SeamSurvey", inputs: JointInputs, notes: Notes) -> FloatA
             "membrane stress. Where bending relieves the toe, km then adds too little."
         )
     return survey.membrane
-
-
-def warn_of_slight_stress(
-    largest: float, nominal: float | None, inputs: JointInputs, notes: Notes
-) -> None:
-    """Stop a pass that rests on a stress so small that a key is more likely to be wrong."""
-    if not inputs.has_design_life:
-        return
-    if nominal is None and largest < _LEAST_LOAD:
-        notes.warn(
-            f"No stress at a toe changes by more than {largest:.3g} MPa. Check stress_unit, and "
-            "that the step has its full load.",
-            "slight-stress",
-            Rank.UNCHECKED,
-        )
-    elif nominal is not None and largest < _LEAST_FACTOR * abs(nominal):
-        notes.warn(
-            f"No stress at a toe is over {largest:.4g} MPa, which is {largest / abs(nominal):.2g} "
-            f"times the nominal_stress of {nominal:g} MPa. Check that, stress_unit and the step; "
-            "if they are right, waive this check.",
-            "slight-stress",
-            Rank.UNCHECKED,
-        )
 
 
 def _is_milder(row: FloatArray, other: FloatArray) -> bool:
@@ -379,7 +384,7 @@ def _per_unit_load(
 def _with_checks(joint: Joint, checks: Callable[[], "SeamChecks"]) -> Joint:
     """Return the joint with checks that read the model only when they are asked for."""
     checks = cache(checks)
-    return replace(joint, declare=checks, roots=lambda throat: checks().roots(throat))
+    return replace(joint, declare=checks, roots=lambda *fillets: checks().roots(*fillets))
 
 
 def _with_factors(
@@ -448,6 +453,57 @@ def _under_load_cases(
     )
 
 
+def _refuse_as_load(source: "StressSource") -> None:
+    """Refuse stresses that have no size of their own, in a case without a `[load]`."""
+    if source.is_our_own:
+        raise InputError("its stresses are per unit nominal stress, so a life needs a [load]")
+    if source.has_mode_shape:
+        raise InputError(
+            "a mode shape has no size of its own, so it cannot be the load: give a [load], "
+            "with nominal_stress or with the mode's response in load.cases"
+        )
+
+
+def _note_own_load(steps: Sequence[int] | None, notes: Notes) -> None:
+    if steps is None:
+        notes.assume("There is no [load], so a cycle goes from no load to the file's stresses.")
+    elif len(steps) == 2:
+        notes.assume(f"There is no [load], so a cycle goes from step {steps[0]} to {steps[1]}.")
+    else:
+        notes.assume(
+            "There is no [load], so the steps of `between` repeat in their order, and every cycle "
+            "in them is counted. design_cycles and frequency count passages through all of them."
+        )
+
+
+def _of_all_welds(
+    source: "StressSource", geometry: ResultGeometry, inputs: JointInputs, notes: Notes
+) -> Joint:
+    from fepipe.structures.cases import warn_of_deck
+    from fepipe.structures.welds.joint import model_joint
+
+    if users := inputs.needing(Need.NOMINAL):
+        raise InputError(f"{users[0]} is for one detail, so check all welds by [life.hot_spot]")
+    if source.is_our_own:
+        raise InputError("is fepipe's own stress.vtu: run the case that made it, or give its toe")
+    nominal = None
+    if inputs.load_steps:
+        warn_of_deck(geometry.file, notes)
+    elif inputs.has_load:
+        if (nominal := geometry.nominal_stress) is None:
+            raise InputError(
+                "a [load] needs nominal_stress: the value of that load for which the model was "
+                "solved. Without the [load], the file's own stresses are the load"
+            )
+    elif inputs.methods:
+        _refuse_as_load(source)
+        _note_own_load(geometry.between, notes)
+    if nominal is None and inputs.methods:
+        notes.assume("The load that is shown is the hot-spot stress itself, so its factor is 1.")
+    welds = geometry.toes_of(source, inputs, notes)
+    return model_joint(source, geometry, welds, nominal, inputs, notes)
+
+
 def joint_of(
     source: "StressSource", geometry: ResultGeometry, inputs: JointInputs, notes: Notes
 ) -> Joint:
@@ -455,6 +511,8 @@ def joint_of(
 
     The seam's own record keeps the notes that there are when it is read.
     """
+    if geometry.welds:
+        return _of_all_welds(source, geometry, inputs, notes)
     if inputs.load_steps:
         return _under_load_cases(source, geometry, inputs, notes)
     field = ResultField(source, geometry)
@@ -462,13 +520,7 @@ def joint_of(
     if inputs.methods and not inputs.has_design_life:  # a verdict has a check of it
         _warn_of_oblique_stress(seam, geometry, notes)
     if not inputs.has_load and inputs.methods:
-        if source.is_our_own:
-            raise InputError("its stresses are per unit nominal stress, so a life needs a [load]")
-        if source.has_mode_shape:
-            raise InputError(
-                "a mode shape has no size of its own, so it cannot be the load: give a [load], "
-                "with nominal_stress or with the mode's response in load.cases"
-            )
+        _refuse_as_load(source)
         return _as_its_own_load(field, seam, geometry, inputs, notes)
     if geometry.nominal_stress is not None or source.is_our_own:
         return _per_unit_load(field, seam, geometry, inputs, notes)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fepipe.errors import InputError
 from fepipe.fatigue.design_curves import design_curve, design_curves
 from fepipe.joints.site import Place
-from fepipe.joints.throat import Throat, two_fillets
+from fepipe.joints.throat import Throat, stated_fillets
 from fepipe.life.context import STRENGTHS, Context, LifeMethod
 from fepipe.life.stress_life.analysis import StressSolution
 from fepipe.life.stress_life.page import stress_life_chapter
@@ -18,41 +18,38 @@ from fepipe.notes import Rank
 def _stated_throat(settings: ThroatSettings, context: Context) -> Throat:
     """The throat that the method's own keys describe."""
     site = context.site
-    if site.weld.detail.tells_of_root and context.roots is None:
+    if site.weld.detail.tells_of_root:
         raise InputError(
             f"a geometry of kind '{site.weld.kind}' has no fillet weld with a known load and an "
             "unfused root; use load_carrying_cruciform, double_lap or cover_plate, or else give "
             'the plate\'s stress with kind = "plate" and the throat as life.throat.size'
         )
+    thickness = site.plate_thickness or settings.thickness
     if settings.size is None:
         raise InputError(
             f"this key is required, as a geometry of kind '{site.weld.kind}' does not tell the "
             "weld's throat; if the load is the throat's stress already, use [life.nominal]",
             key="life.throat.size",
         )
-    thickness = site.plate_thickness or settings.thickness
     if thickness is None:
         raise InputError("this key is required for life.throat", key="geometry.thickness")
-    unfused = thickness - 2 * (settings.penetration or 0.0)
-    if unfused <= 0:
-        raise InputError(
-            f"the welds from both faces fuse the whole {thickness:g} mm, which leaves no root",
-            key="life.throat.penetration",
-        )
-    return two_fillets(settings.size, thickness, unfused)
+    return stated_fillets(settings.size, settings.penetration or 0.0, thickness)
 
 
 def _throat(settings: ThroatSettings, context: Context) -> Throat:
     throat = context.site.weld.throat
     if throat is None:
         throat = _stated_throat(settings, context)
-    elif settings.size is not None or settings.penetration is not None:
+    elif not context.roots and (settings.size is not None or settings.penetration is not None):
         raise InputError(
             f"the geometry gives the throat, {throat.size:.4g} mm, so leave out size and "
             "penetration here"
         )
     context.notes.assume(
-        "Two equal fillet welds, one on each face, carry the plate's whole load across their "
+        "A fillet weld on one face carries the plate's whole load, and nothing but its throat "
+        "resists the moment of that load about it."
+        if throat.eccentric
+        else "Two equal fillet welds, one on each face, carry the plate's whole load across their "
         "throats, evenly along their length."
         if throat.takes_whole_load
         else "Each end weld carries its cover's full share of the load by area, as if the plate "
@@ -113,9 +110,11 @@ def _solve(settings: ThroatSettings, context: Context) -> StressSolution:
 def _roots(contexts: list[Context]) -> list[Context]:
     """A root for each load that a toe sees, and under bending on both faces of the plate."""
     if (first := contexts[0]).roots:
+        if first.site.place.kind == "root":
+            return contexts
         settings = first.inputs.methods["throat"]
         assert isinstance(settings, ThroatSettings)
-        return first.roots(_stated_throat(settings, first))
+        return first.roots(settings.size, settings.penetration or 0.0)
     roots: dict[tuple[int, float, int], Context] = {}
     for toe in contexts:
         site, bending = toe.site, toe.site.secondary_bending

@@ -1,0 +1,424 @@
+"""All the welds of a model as one joint: the sites that could govern, and every check."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+
+import numpy as np
+
+from fepipe.arrays import BoolArray, FloatArray
+from fepipe.core.results import Notes, listed
+from fepipe.errors import InputError
+from fepipe.joints.details import Detail
+from fepipe.joints.result import StressResult
+from fepipe.joints.site import (
+    ALONG,
+    OTHER_FACE,
+    PLATE,
+    ROOT,
+    SHEAR,
+    Check,
+    Findings,
+    Joint,
+    JointInputs,
+    Place,
+    PlaceKind,
+    Role,
+    Screen,
+    Site,
+    UnitStresses,
+    Weld,
+)
+from fepipe.joints.throat import Throat, fillet_round_bar, one_fillet, stated_fillets
+from fepipe.notes import Rank
+from fepipe.stress.field import as_text
+from fepipe.stress.hot_spot import RULES
+from fepipe.structures.checks import NO_RIVAL, could_govern, could_govern_bent, with_membrane
+from fepipe.structures.doubts import warn_of_great_stress, warn_of_idle_steps, warn_of_slight_stress
+from fepipe.structures.field import ResultField
+from fepipe.structures.schema import HotSpotSettings
+from fepipe.structures.source import NO_LOAD, StressSource
+from fepipe.structures.welds.rated import rated_findings
+from fepipe.structures.welds.reading import ToeReader
+from fepipe.structures.welds.rows import ModelWelds, WeldRow
+from fepipe.structures.welds.screens import ModelStresses, Rows
+
+TOE, STATED_ROOT, FLUSH = "toe", "fillet root", "flush back"
+_LEAST_THROAT = 3.0
+"""mm. EN 1993-1-8 allows no smaller fillet; a thin sheet's is 0.7 times its thickness."""
+_POOR_MESH = 0.5
+"""A poor mesh may give half the true stress, so it is safe up to this utilisation."""
+_NOT_LISTED = 0.5
+"""The same for a place whose class, root and mesh are not judged."""
+_MOST_NAMED, _MANY_NODES = 5, 200_000
+_DETAILS: dict[Role | None, Detail] = {
+    "toe": Detail("result", is_plated=False, may_contain_misalignment=True),
+    "root": Detail("result", is_plated=False, may_contain_misalignment=True),
+    "flush": Detail("butt", "butt"),
+}
+_KINDS: dict[Role | None, PlaceKind] = {"toe": "toe", "root": "root"}
+
+
+@dataclass(eq=False)
+class ModelChecks:
+    """Declares the checks of all the welds. It implements `Screening`."""
+
+    stresses: ModelStresses
+    welds: ModelWelds
+    nominal: float | None
+    """What the stresses are divided by, where they are factors on the case's load."""
+    has_misalignment: bool
+    has_throat: bool
+    """Whether the case gives all fillets a size. `roots` then serves its method."""
+    made: dict[str, tuple[Screen, Rows]] = field(default_factory=dict)
+    """The checks whose utilisations are those of the welds."""
+
+    @property
+    def screens(self) -> Sequence[Screen]:
+        return [screen for screen, _ in self.made.values()]
+
+    def findings(self, utilisations: Mapping[str, FloatArray], notes: Notes) -> Findings:
+        rated = {name: (self.made[name][1].points, each) for name, each in utilisations.items()}
+        return rated_findings(self.stresses, self.welds, rated, notes)
+
+    @cached_property
+    def sure(self) -> BoolArray:
+        return np.arange(len(self.stresses.reader.rows)) < len(self.welds.rows)
+
+    def _named(self, toes: BoolArray) -> str:
+        rows = self.stresses.reader.rows
+        names = [f'"{rows[toe].toe.name}"' for toe in np.flatnonzero(toes)[:_MOST_NAMED]]
+        return listed(names + [f"{toes.sum() - len(names)} more"] * bool(toes.sum() > len(names)))
+
+    def _in_loads(self, rows: Rows) -> tuple[FloatArray, FloatArray | None]:
+        """The stresses and their membrane parts, as the sites will have them."""
+        stresses, membrane = rows.stresses, None
+        if self.has_misalignment:
+            membrane = rows.across[:, None] * self.stresses.membrane[rows.points]
+        if self.nominal is None:
+            return stresses, membrane
+        ends = np.column_stack([stresses.argmin(axis=1), stresses.argmax(axis=1)])
+
+        def factors(values: FloatArray) -> FloatArray:
+            if self.stresses.are_steps:
+                values = np.diff(np.take_along_axis(values, ends, axis=1))
+            return values / (self.nominal or 1.0)
+
+        return factors(stresses), None if membrane is None else factors(membrane)
+
+    def _screen(
+        self, name: str, role: Role, rows: Rows, throats: Mapping[int, Throat] | None = None
+    ) -> Screen:
+        reader, (stresses, membrane) = self.stresses.reader, self._in_loads(rows)
+        toes, label = reader.toes[rows.points], _KINDS.get(role) or name
+        label += " with shear" * (name == SHEAR)
+
+        @cache
+        def weld_of(toe: int) -> Weld:
+            row, throat = reader.rows[toe], throats[toe] if throats else None
+            keys = {"curve": row.detail_class, "treatment": row.treatment} if role == "toe" else {}
+            own = tuple((key, value) for key, value in keys.items() if value is not None)
+            detail = _DETAILS.get(role, Detail("plate"))
+            return Weld("result", detail, row.toe.name, throat=throat, own=own, where=row.where)
+
+        def site(number: int) -> Site:
+            toe, point, row = int(toes[number]), rows.points[number], stresses[number]
+            position, own = float(reader.points.positions[point]), reader.rows[toe].toe
+            where = f"{label} at {position:.5g} mm" if own.length else label
+            if own.kind == "edge" and "shell" in reader.model and point > reader.starts[toe]:
+                where += ", second face"
+            factor = 1.0 if self.nominal is None else float(row[0])
+            found = Site(
+                Place(where, _KINDS.get(role, "plate"), position),
+                StressResult(hot_spot_factor=factor, hot_spot_rule=reader.rules[toe]),
+                own.thickness,
+                weld=weld_of(toe),
+            )
+            if name == TOE:
+                settings = reader.settings_of(toe)
+                source = replace(reader.source, surface=settings.surface or reader.source.surface)
+                found = replace(found, field=ResultField(source, settings, position))
+            if self.nominal is None:
+                shear = self.stresses.found.at_toe[:, point, 2]
+                has_shear = name == TOE and not (self.stresses.are_steps or np.isnan(shear).any())
+                own_load = UnitStresses(tuple(row.tolist()), tuple(shear.tolist()) * has_shear)
+                found = replace(found, unit_stresses=own_load)
+            return with_membrane(found, row, None if membrane is None else membrane[number])
+
+        kinds: dict[object, int] = {}
+        classes = np.zeros(len(reader.rows), dtype=int)
+        for toe in np.unique(toes).tolist():
+            row, throat = reader.rows[toe], throats[toe].size if throats else None
+            own = (row.detail_class, row.treatment) if role == "toe" else throat
+            classes[toe] = kinds.setdefault((row.toe.thickness, own), len(kinds))
+        return Screen(name, stresses, membrane, toes, classes[toes], site)
+
+    def _rivals(self, screen: Screen, shear: FloatArray | None = None) -> tuple[Site, ...]:
+        """Of each class, the sites that some load could make the worst, the most stressed first."""
+        stresses, membrane, found = screen.stresses, screen.membrane, [np.zeros(0, dtype=int)]
+        for each in np.unique(screen.classes):
+            own = np.flatnonzero(screen.classes == each)
+            if self.stresses.are_steps and membrane is None:
+                sizes, cycles = self._sizes(stresses[own]), max(1, stresses.shape[1] // 2)
+                own = own[sizes >= NO_RIVAL / cycles ** (1 / 3) * sizes.max()]
+            parts = None if membrane is None else membrane[own]
+            found.append(own[could_govern_bent(stresses[own], parts)])
+            for sign in (1, -1) if shear is not None else ():
+                assert shear is not None
+                found.append(own[could_govern(stresses[own] + sign * shear[own])])
+        chosen = np.unique(np.concatenate(found))
+        sizes = self._sizes(stresses[chosen])
+        order = np.argsort(-sizes, kind="stable")
+        return tuple(map(screen.site, chosen[order[sizes[order] > 0]].tolist()))
+
+    def _sizes(self, stresses: FloatArray) -> FloatArray:
+        if self.stresses.are_steps and self.nominal is None:
+            return np.asarray(np.ptp(stresses, axis=1))
+        return np.asarray(np.abs(stresses).max(axis=1))
+
+    def _check(
+        self,
+        name: str,
+        role: Role,
+        rows: Rows,
+        reason: str = "",
+        throats: Mapping[int, Throat] | None = None,
+        bound: float | None = None,
+    ) -> Check:
+        screen = self._screen(name, role, rows, throats)
+        if bound is None and len(rows.points):
+            self.made[name] = screen, rows
+        return Check(name, role, self._rivals(screen), reason, bound=bound)
+
+    def toe_sites(self) -> tuple[Site, ...]:
+        stresses = self.stresses
+        rows = stresses.component(stresses.found.at_toe, self.sure, 0)
+        screen = self._screen(TOE, "toe", rows)
+        self.made[TOE] = screen, rows
+        is_cases = self.nominal is None and not stresses.are_steps
+        shear = np.nan_to_num(stresses.found.at_toe[:, rows.points, 2].T) if is_cases else None
+        if not (sites := self._rivals(screen, shear)):
+            raise InputError("no toe's hot-spot stress changes, so there is no load to assess")
+        return sites
+
+    def __iter__(self) -> Iterator[Check]:
+        stresses, found, sure = self.stresses, self.stresses.found, self.sure
+        yield from self._roots()
+        yield from self._other_face()
+        reason = "It is read at each toe's farthest read-out point. The rest of the model is not."
+        yield self._check(PLATE, "plate", stresses.plain((found.front_far,), sure), reason)
+        if np.isnan(found.at_toe[:, stresses.points(sure)]).any():
+            remedy = "The file does not give it. Export all six components."
+            yield from (Check.unchecked(name, remedy) for name in (ALONG, SHEAR))
+        else:
+            along = self._check(ALONG, "along", stresses.component(found.at_toe, sure, 1))
+            settings = stresses.reader.settings
+            is_dnv = RULES[settings.rule].code == "DNV"
+            yield replace(along, dnv_class=settings.parallel_class if is_dnv else None)
+            yield self._shear()
+        yield from self._unread()
+        yield from self._doubts()
+
+    def _shear(self) -> Check:
+        if not len((rows := self.stresses.shear(self.sure)).points):
+            reason = "It is within 15 % of the stress across each toe, so IIW leaves it out."
+            return Check.bounded(SHEAR, reason)
+        reason = "It is the rule's effective stress, counted in the worst fixed direction."
+        return self._check(SHEAR, "toe", rows, reason)
+
+    def _other_face(self) -> Iterator[Check]:
+        stresses, found, reader = self.stresses, self.stresses.found, self.stresses.reader
+        on_face = self.sure & ~stresses.on_edge & stresses.has_any(found.is_read)
+        if reader.model == "shell" and len(reader.source.arrays) == 1:
+            reason = "It is not in the file, and is taken to carry no more than the welded face."
+            yield Check.bounded(OTHER_FACE, reason)
+            return
+        reason = "It is read opposite each toe, as unwelded."
+        rows = stresses.plain((found.back, found.back_far), on_face)
+        yield self._check(OTHER_FACE, "plate", rows, reason)
+        has_back = stresses.has_any(~np.isnan(found.back_far[..., 0].sum(axis=0)))
+        if (lacking := on_face & ~has_back).any():
+            yield Check.unchecked(
+                "thickness of plates",
+                f"The model has no face with stresses a thickness under {self._named(lacking)}. "
+                "Correct that thickness in the table of welds, or export the whole plate.",
+            )
+        is_butt = np.array([row.toe.kind == "butt" for row in reader.rows])
+        if "shell" not in reader.model and (flush := on_face & is_butt & ~stresses.has_twin).any():
+            reason = "A bead on one face has its back taken as fused and flush."
+            yield self._check(FLUSH, "flush", stresses.component(found.back_far, flush, 0), reason)
+
+    def _throat(self, toe: int, size: float, penetration: float, is_known: bool = True) -> Throat:
+        """A shell does not show its welds: it has two, unless nothing at all is known of them."""
+        reader = self.stresses.reader
+        row, thickness = reader.rows[toe], reader.rows[toe].toe.thickness
+        if row.toe.kind == "bar":
+            return fillet_round_bar(size, thickness)
+        is_alone = not is_known
+        if "shell" not in reader.model:  # the two fillets of a lap are at its two ends
+            is_alone = bool(row.toe.plate_ends) and not self.stresses.has_twin[toe]
+        if is_alone if row.one_sided is None else row.one_sided:
+            return one_fillet(size, thickness)
+        return stated_fillets(size, penetration, thickness)
+
+    def _throats(self, usual: float | None, penetration: float) -> tuple[dict[int, Throat], ...]:
+        """By toe, the throats that are stated, and the weakest that the other fillets may have."""
+        stated, least, attached = {}, {}, set()
+        if "shell" not in self.welds.model:
+            attached = {row.toe.weld for row in self.welds.rows if row.toe.plate_ends} - {""}
+        for toe, row in enumerate(self.welds.rows):
+            carries = row.toe.plate_ends
+            if carries is None:  # ahead of an attachment that ends on it, a plate runs on
+                carries = row.toe.weld not in attached or self.stresses.has_twin[toe]
+            carries = carries and row.toe.kind in ("corner", "bar")
+            if size := row.throat or (usual if carries else None):
+                stated[toe] = self._throat(toe, size, penetration)
+            elif carries:
+                size = min(_LEAST_THROAT, 0.7 * row.toe.thickness)
+                least[toe] = self._throat(toe, size, 0.0, is_known=False)
+        return stated, least
+
+    def _stated_roots(self, size: float | None, penetration: float) -> Check:
+        stated, least = self._throats(size, penetration)
+        reason = "It is from the forces in each plate that ends at a weld."
+        name = STATED_ROOT if least else ROOT
+        return self._check(name, "root", self.stresses.roots(stated), reason, stated)
+
+    def roots(self, size: float | None, penetration: float) -> Sequence[Site]:
+        """The roots of the fillets that carry a plate's load. `size` is for those without one."""
+        if not (sites := self._stated_roots(size, penetration).sites):
+            raise InputError(
+                "no weld has both a throat and a plate that ends at it with a load. Give size, or "
+                "throats in the table of welds, or else leave this table out",
+                key="life.throat",
+            )
+        return sites
+
+    def _roots(self) -> Iterator[Check]:
+        if self.has_throat:
+            return
+        stated, least = self._throats(None, 0.0)
+        if stated:
+            yield self._stated_roots(None, 0.0)
+        if least:
+            names = self._named(np.isin(np.arange(len(self.sure)), list(least)))
+            sides = "one face" if "shell" in self.welds.model else "the faces that the model shows"
+            reason = (
+                f"A plate ends at the weld, or may do, at {names}. With no throat given, each was "
+                f"taken as a fillet of {_LEAST_THROAT:g} mm on {sides}. Give [life.throat] a size "
+                "for all fillets, or give throat and plate_ends in the table of welds; for full "
+                "penetration, waive this check."
+            )
+            yield self._check(ROOT, "root", self.stresses.roots(least), reason, least, 1.0)
+        elif not stated:
+            reason = "No plate ends at a fillet weld, and butt welds are taken as fully fused."
+            yield Check.bounded(ROOT, reason)
+
+    def _unread(self) -> Iterator[Check]:
+        reader, unread = self.stresses.reader, ~self.stresses.found.is_read
+        unread &= self.sure[reader.toes]
+        if not unread.any():
+            return
+        first = int(unread.argmax())
+        cause = reader.causes.get(
+            int(reader.toes[first]), "a read-out point is off the plate, or has no stress"
+        )
+        yield Check.unchecked(
+            "unread points",
+            f"{unread.sum():,} of the {reader.starts[len(self.welds.rows)]:,} toe points could not "
+            f"be read, on {self._named(self.stresses.has_any(unread))}. At "
+            f"{as_text(reader.points.origins[first])}, {cause}. Give those toes a shorter rule in "
+            "the table of welds, or check them in another way and waive this.",
+        )
+
+    def _doubt(self, name: str, points: BoolArray, reason: str, bound: float) -> Iterator[Check]:
+        """A check that stands in the way of a pass only where these points are highly stressed."""
+        stresses = self.stresses
+        if not (toes := stresses.has_any(points)).any():
+            return
+        reason = reason.format(self._named(toes))
+        if not (stresses.has_any(points & stresses.found.is_read) == toes).all():
+            yield Check.unchecked(name, f"Not all of them could be read. {reason}")
+            return
+        rows = stresses.plain((stresses.found.at_toe,), toes)
+        yield self._check(name, "toe", rows[points[rows.points]], reason, bound=bound)
+
+    def _doubts(self) -> Iterator[Check]:
+        toes, welds = self.stresses.reader.toes, len(self.welds.rows)
+        reason = (
+            "The mesh is far too coarse or too stiff at {}. Refine it where the stress is high."
+        )
+        is_unfit = self.stresses.found.is_unfit & (toes < welds)
+        yield from self._doubt("mesh at the toes", is_unfit, reason, _POOR_MESH)
+        left_out = welds + len(self.welds.left_out)
+        is_left_out = (toes >= welds) & (toes < left_out)
+        reason = (
+            "The model shows {}, for which the table of welds has no row. If you deleted them on "
+            "purpose, waive this check, or keep their rows with no under check."
+        )
+        yield from self._doubt("welds left out", is_left_out, reason, _NOT_LISTED)
+        reason = (
+            "{} may be welds. Run `fepipe welds`, say in its table which are, and give that table "
+            "as geometry.welds; if none is a weld, waive this check."
+        )
+        is_doubtful = toes >= left_out
+        yield from self._doubt("places that might be welds", is_doubtful, reason, _NOT_LISTED)
+
+
+def model_joint(
+    source: StressSource,
+    settings: HotSpotSettings,
+    welds: ModelWelds,
+    nominal: float | None,
+    inputs: JointInputs,
+    notes: Notes,
+) -> Joint:
+    """The joint of all the welds. With `nominal`, its stresses are factors on the case's load."""
+    is_own_load = nominal is None and not inputs.load_steps
+    steps = inputs.load_steps or source.steps
+    if is_own_load and inputs.methods and len(steps) == 1:
+        steps = (NO_LOAD, *steps)
+    unsure = [*welds.left_out, *(toe for place in welds.doubtful for toe in place.toes)]
+    rows = [*welds.rows, *map(WeldRow, unsure if inputs.has_design_life else ())]
+    reader = ToeReader(replace(source, steps=steps), settings, welds.model, rows)
+    is_large = len(source.result.points) > _MANY_NODES
+    found = reader.read(len(welds.rows), notes, inputs.progress if is_large else None)
+    stresses = ModelStresses(reader, found, len(steps) > 1 and not inputs.load_steps)
+    checks = ModelChecks(stresses, welds, nominal, inputs.has_misalignment, inputs.has_throat)
+    _add_notes(checks, inputs, notes)
+    sites, load = checks.toe_sites(), None
+    if is_own_load and inputs.methods and (own := sites[0].unit_stresses):
+        load = {"stress_range": float(np.ptp(own.normal))}
+    return Joint(sites, load, declare=checks.__iter__, roots=checks.roots, screening=checks)
+
+
+def _add_notes(checks: ModelChecks, inputs: JointInputs, notes: Notes) -> None:
+    stresses, rows = checks.stresses, checks.welds.rows
+    states = np.nan_to_num(stresses.found.at_toe[:, stresses.points(checks.sure)])
+    sizes = np.ptp(states, axis=0) if stresses.are_steps else np.abs(states).max(axis=0)
+    if inputs.load_steps:
+        warn_of_idle_steps(states, inputs.load_steps, notes)
+    else:
+        warn_of_slight_stress(float(sizes.max()), checks.nominal, inputs, notes)
+        warn_of_great_stress(float(sizes.max()), notes)
+    if inputs.has_design_life:
+        notes.withdraw("doubtful-places")
+        notes.assume(
+            "Each toe's utilisation is solved at the points whose stresses rank highest. At its "
+            "other points it is estimated in proportion to the stress."
+        )
+    elif unread := int((~stresses.found.is_read).sum()):
+        text = f"{unread:,} toe points could not be read, and the result leaves them out."
+        notes.warn(text, "unread-points", Rank.UNSAFE)
+    if checks.welds.left_out and not inputs.has_design_life:
+        text = f"The table has no row for {len(checks.welds.left_out)} toes that the model shows."
+        notes.warn(text, "welds-left-out", Rank.UNSAFE)
+    if inputs.methods and "hot_spot" not in inputs.methods:
+        for row in [row for row in rows if row.detail_class or row.treatment][:1]:
+            text = f"{row.where}: a weld's class and treatment serve [life.hot_spot] alone. Add it."
+            notes.warn(text, "class-of-weld-unused", Rank.UNCHECKED)
+    if inputs.has_throat and "shell" in checks.welds.model:
+        notes.assume(
+            "A shell does not show its welds, so a plate that ends at one is taken as welded from "
+            "both faces, unless the table of welds says one_sided."
+        )
