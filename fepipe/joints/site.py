@@ -259,6 +259,8 @@ class Screen:
     classes: IntArray
     """Sites with the same number differ in nothing but their stresses."""
     site: Callable[[int], Site]
+    named: dict[str, int] = field(default_factory=dict)
+    """The row of each site that could govern the check, by its name."""
 
 
 class Screening(Protocol):

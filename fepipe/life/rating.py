@@ -1,7 +1,7 @@
 """The utilisation of each weld of a model. Its sites are ranked as arrays, and the worst solved."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -84,10 +84,12 @@ def rate_welds(
     loads: SiteLoads,
     km: float,
     is_proportional: bool,
+    governing: Collection[str],
 ) -> dict[str, FloatArray]:
     """The utilisation of every site of each check that has a solver, which gives that of one.
 
-    `is_proportional` says whether a site's utilisation is in proportion to its stresses.
+    `is_proportional` says whether a site's utilisation is in proportion to its stresses. The
+    sites that are named in `governing` are solved, however they rank.
     """
     checks = [
         _Rated(screen, _sizes(screen, loads, km), solvers[screen.check], is_proportional)
@@ -96,6 +98,10 @@ def rate_welds(
     ]
     rivals = [check.rivals() for check in checks]
     highest = np.zeros(1 + max((int(check.screen.welds.max()) for check in checks), default=0))
+    for check in checks:
+        for site in [site for name, site in check.screen.named.items() if name in governing]:
+            weld = int(check.screen.welds[site])
+            highest[weld] = max(highest[weld], check.utilisation(site))
     for weld in range(len(highest)):
         sites = [
             (check, site)

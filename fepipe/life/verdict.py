@@ -42,8 +42,7 @@ def _site_checks(joint: Joint) -> Iterator[Check]:
         own = place.label if place.position is None else _ALONG_A_SEAM.get(place.kind, place.label)
         return ", ".join(filter(None, (site.weld.name, own)))
 
-    if joint.screening:  # all the welds of a model share each check
-        yield Check("toe", "toe", joint.sites)
+    if joint.screening:  # the welds of a model declare the checks that they share
         return
     # With no toe to choose it for, the user's class can only be that of the notch.
     has_toe = any(site.place.kind == "toe" for site in joint.sites)
@@ -143,12 +142,14 @@ class Checker:
                     ways = [(default.name, default.settings, default.declared)]
                 solvers[check.name] = partial(self._utilisation, ways)
         first = self.contexts_of(joint.sites[:1])[0]
+        governing = {row.site for row in verdict.checks if row.site}
         # A static stress stays as the load is scaled, and a treatment's limits are on the load.
         is_treated = any(dict(each).get("treatment") for each in self.inputs.methods.values())
         is_treated |= any("treatment" in dict(site.weld.own) for site in joint.sites)
         is_proportional = not (is_treated or self.loads.table.static_stress or first.magnification)
+        is_proportional &= all(site.bending_ratio is None for site in joint.sites)
         km = first.misalignment.km if first.misalignment else 1.0
-        return rate_welds(screens, solvers, self.loads, km, is_proportional)
+        return rate_welds(screens, solvers, self.loads, km, is_proportional, governing)
 
     def _utilisation(self, ways: Sequence[tuple[str, Table, LifeMethod]], site: Site) -> float:
         if not self.loads.at(site).cycles_per_repeat:

@@ -129,6 +129,8 @@ class ResultGeometry(HotSpotSettings, Geometry):
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
         from fepipe.structures.structural import structural_sites
 
+        if self.welds:  # which are all read by that rule, where a method needs it
+            return self._read(inputs, notes)
         joint, again = self._read(inputs, notes), self.model_copy(update={"rule": STRUCTURAL})
         read = partial(structural_sites, joint.sites, lambda own: again._read(inputs, own).sites)
         return replace(joint, structural=read)
@@ -500,6 +502,9 @@ def _of_all_welds(
         _note_own_load(geometry.between, notes)
     if nominal is None and inputs.methods:
         notes.assume("The load that is shown is the hot-spot stress itself, so its factor is 1.")
+    if (users := inputs.needing(Need.STRUCTURAL)) and geometry.rule != STRUCTURAL:
+        notes.assume(f"For {users[0]}, every method takes the rule {STRUCTURAL} on a plate's face.")
+        geometry = geometry.model_copy(update={"rule": STRUCTURAL})
     welds = geometry.toes_of(source, inputs, notes)
     return model_joint(source, geometry, welds, nominal, inputs, notes)
 

@@ -19,24 +19,28 @@ _COUNTS = 0.1
 """A load case with less than this share of the largest stress does not set the ratio."""
 
 
-def _bending_ratios(field: ResultField) -> tuple[FloatArray, FloatArray]:
-    """Return the positions along the seam, and r = |Δσb|/(|Δσm| + |Δσb|) at each.
+def bending_ratios(parts: FloatArray, are_steps: bool, is_shell: bool) -> FloatArray:
+    """Return r = |Δσb|/(|Δσm| + |Δσb|) at each toe, from σm and σb as (2, loads, toes).
 
     Among steps it is that of the widest range. Load cases act in any mix, and the least is safest.
     """
-    source, settings = field.source, field.settings
-    placed = place_seam(source, settings, Notes())
-    parts = np.array(structural_parts(source, placed, settings, list(source.steps), Notes()))[
-        ..., 0
-    ]
-    if settings.between:
+    if are_steps:
         first, second = np.triu_indices(parts.shape[1], 1)
         parts = parts[:, second] - parts[:, first]
     both = np.abs(parts).sum(axis=0)
-    sizes = both if placed.model == "shell" else np.abs(parts.sum(axis=0))
-    counts = sizes >= (1.0 if settings.between else _COUNTS) * sizes.max(axis=0)
+    sizes = both if is_shell else np.abs(parts.sum(axis=0))
+    counts = sizes >= (1.0 if are_steps else _COUNTS) * sizes.max(axis=0)
     ratios = np.abs(parts[1]) / np.maximum(both, np.finfo(float).tiny)
-    return placed.line.positions, np.where(counts, ratios, 1.0).min(axis=0)
+    return np.asarray(np.where(counts, ratios, 1.0).min(axis=0))
+
+
+def _bending_ratios(field: ResultField) -> tuple[FloatArray, FloatArray]:
+    """Return the positions along the seam, and the bending ratio at each."""
+    source, settings = field.source, field.settings
+    placed = place_seam(source, settings, Notes())
+    parts = np.array(structural_parts(source, placed, settings, list(source.steps), Notes()))
+    ratios = bending_ratios(parts[..., 0], bool(settings.between), placed.model == "shell")
+    return placed.line.positions, ratios
 
 
 def structural_sites(

@@ -9,7 +9,9 @@ import numpy as np
 from fepipe.arrays import BoolArray, FloatArray
 from fepipe.core.results import Notes, listed
 from fepipe.errors import InputError
+from fepipe.fatigue.master import bending_term
 from fepipe.joints.details import Detail
+from fepipe.joints.needs import Need
 from fepipe.joints.result import StressResult
 from fepipe.joints.site import (
     ALONG,
@@ -32,7 +34,7 @@ from fepipe.joints.site import (
 from fepipe.joints.throat import Throat, fillet_round_bar, one_fillet, stated_fillets
 from fepipe.notes import Rank
 from fepipe.stress.field import as_text
-from fepipe.stress.hot_spot import RULES
+from fepipe.stress.hot_spot import RULES, STRUCTURAL
 from fepipe.structures.checks import NO_RIVAL, could_govern, could_govern_bent, with_membrane
 from fepipe.structures.doubts import warn_of_great_stress, warn_of_idle_steps, warn_of_slight_stress
 from fepipe.structures.field import ResultField
@@ -43,7 +45,8 @@ from fepipe.structures.welds.reading import ToeReader
 from fepipe.structures.welds.rows import ModelWelds, WeldRow
 from fepipe.structures.welds.screens import ModelStresses, Rows
 
-TOE, STATED_ROOT, FLUSH = "toe", "fillet root", "flush back"
+_TOES = ("toe", "toe on an edge")
+STATED_ROOT, FLUSH = "fillet root", "flush back"
 _LEAST_THROAT = 3.0
 """mm. EN 1993-1-8 allows no smaller fillet; a thin sheet's is 0.7 times its thickness."""
 _POOR_MESH = 0.5
@@ -70,6 +73,8 @@ class ModelChecks:
     has_misalignment: bool
     has_throat: bool
     """Whether the case gives all fillets a size. `roots` then serves its method."""
+    has_ratios: bool
+    """Whether a method needs each toe's bending ratio."""
     made: dict[str, tuple[Screen, Rows]] = field(default_factory=dict)
     """The checks whose utilisations are those of the welds."""
 
@@ -134,13 +139,15 @@ class ModelChecks:
                 own.thickness,
                 weld=weld_of(toe),
             )
-            if name == TOE:
+            if name in _TOES:
+                if self.has_ratios and np.isfinite(ratio := self.stresses.bending_ratios[point]):
+                    found = replace(found, bending_ratio=float(ratio))
                 settings = reader.settings_of(toe)
                 source = replace(reader.source, surface=settings.surface or reader.source.surface)
                 found = replace(found, field=ResultField(source, settings, position))
             if self.nominal is None:
                 shear = self.stresses.found.at_toe[:, point, 2]
-                has_shear = name == TOE and not (self.stresses.are_steps or np.isnan(shear).any())
+                has_shear = name in _TOES and not (self.stresses.are_steps or np.isnan(shear).any())
                 own_load = UnitStresses(tuple(row.tolist()), tuple(shear.tolist()) * has_shear)
                 found = replace(found, unit_stresses=own_load)
             return with_membrane(found, row, None if membrane is None else membrane[number])
@@ -153,8 +160,11 @@ class ModelChecks:
             classes[toe] = kinds.setdefault((row.toe.thickness, own), len(kinds))
         return Screen(name, stresses, membrane, toes, classes[toes], site)
 
-    def _rivals(self, screen: Screen, shear: FloatArray | None = None) -> tuple[Site, ...]:
-        """Of each class, the sites that some load could make the worst, the most stressed first."""
+    def _rivals(self, screen: Screen, others: Sequence[FloatArray] = ()) -> tuple[Site, ...]:
+        """Of each class, the sites that some load could make the worst, the most stressed first.
+
+        `others` are further stresses of the same sites, which a method may go by.
+        """
         stresses, membrane, found = screen.stresses, screen.membrane, [np.zeros(0, dtype=int)]
         for each in np.unique(screen.classes):
             own = np.flatnonzero(screen.classes == each)
@@ -163,13 +173,13 @@ class ModelChecks:
                 own = own[sizes >= NO_RIVAL / cycles ** (1 / 3) * sizes.max()]
             parts = None if membrane is None else membrane[own]
             found.append(own[could_govern_bent(stresses[own], parts)])
-            for sign in (1, -1) if shear is not None else ():
-                assert shear is not None
-                found.append(own[could_govern(stresses[own] + sign * shear[own])])
+            found += [own[could_govern(other[own])] for other in others]
         chosen = np.unique(np.concatenate(found))
         sizes = self._sizes(stresses[chosen])
         order = np.argsort(-sizes, kind="stable")
-        return tuple(map(screen.site, chosen[order[sizes[order] > 0]].tolist()))
+        sites = {number: screen.site(number) for number in chosen[order[sizes[order] > 0]].tolist()}
+        screen.named.update({site.name: number for number, site in sites.items()})
+        return tuple(sites.values())
 
     def _sizes(self, stresses: FloatArray) -> FloatArray:
         if self.stresses.are_steps and self.nominal is None:
@@ -190,19 +200,39 @@ class ModelChecks:
             self.made[name] = screen, rows
         return Check(name, role, self._rivals(screen), reason, bound=bound)
 
+    @cached_property
+    def toes(self) -> list[Check]:
+        """The checks of the stress across the toes. The master curve takes none on an edge."""
+        stresses, checks = self.stresses, []
+        for name, toes in zip(_TOES, (~stresses.on_edge, stresses.on_edge), strict=True):
+            rows = stresses.component(stresses.found.at_toe, self.sure & toes, 0)
+            if not len(rows.points):
+                continue
+            screen, others = self._screen(name, "toe", rows), []
+            if self.nominal is None and not stresses.are_steps:
+                shear = np.nan_to_num(stresses.found.at_toe[:, rows.points, 2].T)
+                others += [rows.stresses + shear, rows.stresses - shear]
+            if self.has_ratios:
+                terms = bending_term(np.nan_to_num(stresses.bending_ratios[rows.points]))
+                others.append(screen.stresses / terms[:, None])
+            self.made[name] = screen, rows
+            checks.append(Check(name, "toe", self._rivals(screen, others)))
+        return checks
+
     def toe_sites(self) -> tuple[Site, ...]:
-        stresses = self.stresses
-        rows = stresses.component(stresses.found.at_toe, self.sure, 0)
-        screen = self._screen(TOE, "toe", rows)
-        self.made[TOE] = screen, rows
-        is_cases = self.nominal is None and not stresses.are_steps
-        shear = np.nan_to_num(stresses.found.at_toe[:, rows.points, 2].T) if is_cases else None
-        if not (sites := self._rivals(screen, shear)):
+        """The sites of those checks, the most stressed first."""
+
+        def size(site: Site) -> float:
+            own = site.unit_stresses.normal if site.unit_stresses else [site.stress.hot_spot_factor]
+            return float(self._sizes(np.array([own]))[0])
+
+        if not (sites := [site for check in self.toes for site in check.sites]):
             raise InputError("no toe's hot-spot stress changes, so there is no load to assess")
-        return sites
+        return tuple(sorted(sites, key=size, reverse=True))
 
     def __iter__(self) -> Iterator[Check]:
         stresses, found, sure = self.stresses, self.stresses.found, self.sure
+        yield from self.toes
         yield from self._roots()
         yield from self._other_face()
         reason = "It is read at each toe's farthest read-out point. The rest of the model is not."
@@ -381,10 +411,11 @@ def model_joint(
     unsure = [*welds.left_out, *(toe for place in welds.doubtful for toe in place.toes)]
     rows = [*welds.rows, *map(WeldRow, unsure if inputs.has_design_life else ())]
     reader = ToeReader(replace(source, steps=steps), settings, welds.model, rows)
-    is_large = len(source.result.points) > _MANY_NODES
+    is_large = len(source.result.points) > _MANY_NODES or settings.rule == STRUCTURAL
     found = reader.read(len(welds.rows), notes, inputs.progress if is_large else None)
     stresses = ModelStresses(reader, found, len(steps) > 1 and not inputs.load_steps)
-    checks = ModelChecks(stresses, welds, nominal, inputs.has_misalignment, inputs.has_throat)
+    needs = inputs.has_misalignment, inputs.has_throat, bool(inputs.needing(Need.STRUCTURAL))
+    checks = ModelChecks(stresses, welds, nominal, *needs)
     _add_notes(checks, inputs, notes)
     sites, load = checks.toe_sites(), None
     if is_own_load and inputs.methods and (own := sites[0].unit_stresses):

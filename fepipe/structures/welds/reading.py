@@ -49,6 +49,8 @@ class ToeStresses:
     """At the farthest read-out point."""
     back: FloatArray
     back_far: FloatArray
+    through: FloatArray
+    """σ⊥ (loads, points) on the back by the rule `structural`, where that is the toe's."""
     is_unfit: BoolArray
     """Where the mesh is far too coarse or too stiff."""
 
@@ -210,6 +212,8 @@ class ToeReader:
         worst = int(np.abs(at_toe[..., 0]).max(axis=0).argmax())
         add_model_notes(self.source, placed, paths, worst, settings, notes)
         found.at_toe[:, which], found.is_unfit[which] = at_toe, unfit_mesh(placed, paths, settings)
+        if settings.rule == STRUCTURAL:
+            found.through[:, which] = readings[:, 0, :, 0, 1]
         name = settings.rule if seam.rule.on_edge else DEFAULT_RULE
         if name != settings.rule:
             readings = reader.components(self._paths(seam, name)[0], steps, Notes())
@@ -228,8 +232,8 @@ class ToeReader:
         """Read every toe. Only the first `welds` are sure to be welds, and are heard in `notes`."""
         states = np.full((5, len(self.source.steps), len(self.points), 3), np.nan)
         at_toe, front, front_far, back, back_far = states
-        is_unfit = np.zeros(len(self.points), dtype=bool)
-        found = ToeStresses(at_toe, front, front_far, back, back_far, is_unfit)
+        through, is_unfit = at_toe[..., 0].copy(), np.zeros(len(self.points), dtype=bool)
+        found = ToeStresses(at_toe, front, front_far, back, back_far, through, is_unfit)
         own, done, errors = Notes(), 0, []
         for toes in (*self._batches(range(welds)), *self._batches(range(welds, len(self.rows)))):
             told = own if toes[0] < welds else Notes()

@@ -17,6 +17,7 @@ from fepipe.structures.checks import (
     shear_weights,
     throat_rows,
 )
+from fepipe.structures.structural import bending_ratios
 from fepipe.structures.welds.reading import ToeReader, ToeStresses
 
 
@@ -72,6 +73,13 @@ class ModelStresses:
         """σ⊥ (points, loads) that km multiplies: all of it, where the back is not known."""
         mean = (self.found.at_toe + self.found.back)[..., 0] / 2
         return np.where(np.isnan(mean), self.found.at_toe[..., 0], mean).T
+
+    @cached_property
+    def bending_ratios(self) -> FloatArray:
+        """The bending part's share of each point's structural stress; NaN under another rule."""
+        front, back = self.found.at_toe[..., 0], self.found.through
+        ratios = bending_ratios(np.nan_to_num([front + back, front - back]), self.are_steps, False)
+        return np.where(np.isnan(back[0]), np.nan, ratios)
 
     @cached_property
     def has_twin(self) -> BoolArray:
