@@ -40,8 +40,12 @@ _IN_HOLLOW = 0.9
 _MOST_NOISE = 5e-4
 """Noise density over wavelength, mm². With more, noise moves an averaged stress by over 7 %."""
 _LEAST_DENSITY = 1e-10
+_NEGLIGIBLE = 40.0
+"""exp(−40) is lost in rounding."""
 _TURN_A_STEP = 0.06
 """Radians between the points that stand for the contour."""
+_WAVE_NUMBERS = np.linspace(0, 8 * math.pi, 200)
+_GAINS = spline_gain(_WAVE_NUMBERS, 1.0)
 
 
 @dataclass(frozen=True)
@@ -73,9 +77,8 @@ class Smoothing:
 
 def _noise_between(longer: float, shorter: float) -> float:
     """Return the deviation by which noise of unit density sets two filters' contours apart."""
-    k = np.linspace(0, 8 * math.pi / shorter, 200)
-    band = spline_gain(k, shorter) - spline_gain(k, longer)
-    return math.sqrt((band @ band) * k[1] / math.pi)
+    band = _GAINS - spline_gain(_WAVE_NUMBERS, longer / shorter)
+    return math.sqrt((band @ band) * _WAVE_NUMBERS[1] / (math.pi * shorter))
 
 
 @dataclass(frozen=True)
@@ -109,7 +112,8 @@ class PlacedArc:
 
     def weight(self, along: FloatArray, reach: float) -> FloatArray:
         """Return 1 on the arc, falling smoothly to 0 at about `reach` from it."""
-        return np.asarray(np.exp(-((self.distance(along) / reach) ** 4)))
+        power = np.square(np.square(self.distance(along) / reach))
+        return np.asarray(np.exp(-power, where=power < _NEGLIGIBLE, out=np.zeros_like(power)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +138,8 @@ class Contour:
         points = filtered[:, 0]
         for number, arc in enumerate(self.arcs, start=1):
             weight = arc.weight(along, 1.5 * self.smoothing.longest)
-            points = points + weight * (arc.at(along) - filtered[:, number])
+            near = weight > 0
+            points[near] += weight[near] * (arc.at(along[near]) - filtered[near, number])
         return np.asarray(points)
 
     @cached_property

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from scipy import ndimage
 from scipy.interpolate import BSpline
-from scipy.linalg import solveh_banded
+from scipy.linalg.lapack import dpbsv
 
 from fepipe.arrays import BoolArray, FloatArray
 from fepipe.geometry.scan.points import (
@@ -45,7 +45,7 @@ _SPATTER_SHAPE = 0.3
 
 def spline_gain(wave_numbers: FloatArray, wavelength: float) -> FloatArray:
     """Return the part of each ripple's height that a `SplineFilter` of this wavelength keeps."""
-    return 1 / (1 + (wave_numbers * wavelength / (2 * math.pi)) ** 4)
+    return 1 / (1 + np.square(np.square(wave_numbers * (wavelength / (2 * math.pi)))))
 
 
 class SplineFilter:
@@ -62,17 +62,18 @@ class SplineFilter:
         self.places: FloatArray = self.knots[3:-3]
         """The distances at which a varying wavelength is given."""
         cells, u = np.divmod(along / self.step, 1)
-        cubics = [(1 - u) ** 3, 4 - 6 * u**2 + 3 * u**3, 1 + 3 * u * (1 + u - u**2), u**3]
+        v, square = 1 - u, u * u
+        cubics = [v * v * v, 4 + square * (3 * u - 6), 1 + 3 * u * (1 + u - square), square * u]
         basis = np.array(cubics) / 6
         self._rows = cells.astype(int) + np.arange(4)[:, None]
         # Each point weighs as much as the length that it stands for: uneven spacing does not count.
         edges = np.linspace(0, length, max(2, round(length / max(shortest, 0.5))) + 1)
         density = np.maximum(np.histogram(along, edges)[0], 1) / edges[1]
         self._weighted = basis / np.interp(along, (edges[1:] + edges[:-1]) / 2, density)
-        self._bands = np.zeros((4, count + 3))
+        self._bands = np.zeros((4, count + 3), order="F")  # on and under the diagonal
         for k in range(4):
             products = self._weighted[: 4 - k] * basis[k:]
-            self._bands[3 - k] = np.bincount(self._rows[k:].ravel(), products.ravel(), count + 3)
+            self._bands[k] = np.bincount(self._rows[: 4 - k].ravel(), products.ravel(), count + 3)
 
     def __call__(self, values: Points, wavelength: float | FloatArray) -> BSpline:
         """Return the filtered values, which have one row for each point."""
@@ -95,13 +96,16 @@ class SplineFilter:
     def _solved(self, sums: FloatArray, wavelength: float | FloatArray) -> Points:
         ratio = wavelength / self.step
         # Second differences overstate the curvature of a short ripple.
-        stiffness = np.square(np.square(ratio * np.sinc(1 / ratio) / (2 * math.pi)))
+        stiffness = np.square(np.square(ratio**2 * np.sin(math.pi / ratio) / (2 * math.pi**2)))
         stiffness = stiffness * np.full(len(self.places), self.step)
-        bands = self._bands.copy()
-        bands[3] += np.convolve(stiffness, [1, 4, 1])
-        bands[2, 1:] += np.convolve(stiffness, [-2, -2])
-        bands[1, 2:] += stiffness
-        return np.ascontiguousarray(solveh_banded(bands, sums, check_finite=False)).view(complex)
+        bands = self._bands.copy(order="F")
+        bands[0] += np.convolve(stiffness, [1.0, 4.0, 1.0])
+        bands[1, :-1] += np.convolve(stiffness, [-2.0, -2.0])
+        bands[2, :-2] += stiffness
+        _, solved, failed = dpbsv(bands, sums, lower=True, overwrite_ab=True)
+        if failed:
+            raise np.linalg.LinAlgError("the filter's equations are singular")
+        return np.ascontiguousarray(solved).view(complex)
 
 
 @dataclass(frozen=True, eq=False)

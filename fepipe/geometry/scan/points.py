@@ -1,5 +1,7 @@
 """The points of one section, each a complex number x + iz, in order and without scanner faults."""
 
+import cmath
+import math
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -47,7 +49,8 @@ class Plate:
 
 def main_direction(points: Points) -> complex:
     """Return the direction of the least-squares line through the points, pointing right."""
-    return complex(np.exp(0.5j * np.angle(np.sum((points - points.mean()) ** 2))))
+    moved = points - points.sum() / len(points)
+    return cmath.exp(0.5j * cmath.phase(moved @ moved))
 
 
 def lengths(points: Points) -> FloatArray:
@@ -57,8 +60,8 @@ def lengths(points: Points) -> FloatArray:
 
 def group_means(points: Points, size: int) -> Points:
     """Return the mean of each `size` points in a row."""
-    starts = np.arange(0, len(points), max(size, 1))
-    return np.asarray(np.add.reduceat(points, starts) / np.diff(starts, append=len(points)))
+    starts = np.arange(0, len(points), size := max(size, 1))
+    return np.asarray(np.add.reduceat(points, starts) / np.minimum(len(points) - starts, size))
 
 
 def resampled(points: Points, count: int) -> Points:
@@ -70,13 +73,13 @@ def resampled(points: Points, count: int) -> Points:
 def smooth_step(values: FloatArray, start: float, end: float) -> FloatArray:
     """Return a step from 0 at `start` to 1 at `end`, with no jump in slope or curvature."""
     u = np.clip((values - start) / (end - start), 0, 1)
-    return np.asarray(u**3 * (10 - 15 * u + 6 * u * u))
+    return np.asarray(u * u * u * (10 - 15 * u + 6 * u * u))
 
 
 def robust_deviation(values: FloatArray) -> float:
     """The standard deviation about zero, were the values normal; a tenth of them may be wild."""
-    sizes = np.sort(np.abs(values))
-    return float(np.sqrt(np.mean(sizes[: max(1, int(0.9 * len(sizes)))] ** 2)) / 0.789)
+    sizes = np.sort(np.abs(values))[: max(1, int(0.9 * len(values)))]
+    return math.sqrt(sizes @ sizes / len(sizes)) / 0.789
 
 
 def _from_middle(points: Points) -> Points:

@@ -1,9 +1,11 @@
 """Seeing past the hollows of a section, so that they mislead no search for its plates and toes."""
 
+from functools import cache
+
 import numpy as np
 from scipy import ndimage
 
-from fepipe.arrays import BoolArray, FloatArray
+from fepipe.arrays import BoolArray, FloatArray, IntArray
 from fepipe.geometry.scan.points import Points, group_means, robust_deviation, running_median
 
 SHALLOWEST = 0.08
@@ -34,6 +36,11 @@ def water_level(heights: FloatArray) -> FloatArray:
     return np.asarray(np.minimum(before, after))
 
 
+@cache
+def _pairs(count: int) -> tuple[IntArray, ...]:
+    return np.triu_indices(count, 1)
+
+
 def in_hollows(face: Points) -> BoolArray:
     """Whether each point of a plate, in order and in its rough frame, lies in a hollow.
 
@@ -45,9 +52,10 @@ def in_hollows(face: Points) -> BoolArray:
     if len(means) < 2 * _BLOCKS or np.ptp(means.imag) < SHALLOWEST:
         return found
     blocks = group_means(means, len(means) // _BLOCKS)
-    first, second = (blocks[each, None] for each in np.triu_indices(len(blocks), 1))
+    first, second = (blocks[each, None] for each in _pairs(len(blocks)))
     heights = ((means - first) * np.exp(-1j * np.angle(second - first))).imag
-    misses = np.median(np.abs(heights), axis=1)
+    sizes = np.sort(np.abs(heights), axis=1)
+    misses = (sizes[:, (len(means) - 1) // 2] + sizes[:, len(means) // 2]) / 2
     best, deviation = heights[np.argmin(misses)], 1.5 * misses.min()
     for run in runs(best < -deviation):
         if best[run].min() < -max(SHALLOWEST, 10 * deviation):

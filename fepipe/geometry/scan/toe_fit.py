@@ -86,25 +86,28 @@ class ToeShape(NamedTuple):
 
     def residuals(self, points: Points) -> tuple[FloatArray, FloatArray]:
         """How far each point is above the shape, and the derivatives (6, n) by each field."""
-        line, flank = self._seen_from(points, self.approach), self._seen_from(points, self.flank)
-        on_flank = flank.real > 0
-        on_line = ~on_flank & (line.real < 0)
-        u, v, bend = flank.real, flank.imag, self.curvature
-        stretch = np.maximum(np.hypot(bend * u, 1 + bend * v), 1e-12)
-        above = (2 * v + bend * (u * u + v * v)) / (1 + stretch)
-        inward = self.centre - points
-        distance = np.maximum(np.abs(inward), 1e-12)
-        tilt = (bend * u + 1j * (1 + bend * v)) / stretch
-        normal = np.where(on_line, 1j * cmath.exp(1j * self.approach), inward / distance)
-        normal = np.where(on_flank, tilt * cmath.exp(1j * self.flank), normal)
-        slopes = np.empty((6, len(points)))
-        slopes[0], slopes[1] = -normal.real, -normal.imag
+        outward, bend, radius = points - self.centre, self.curvature, self.radius
+        to_line, to_flank = cmath.exp(-1j * self.approach), cmath.exp(-1j * self.flank)
+        line, turned = outward * to_line, outward * to_flank
+        on_flank = (turned.real > 0).nonzero()[0]
+        on_line = (line.real < 0) & (turned.real <= 0)
+        distance = np.maximum(np.abs(outward), 1e-12)
+        misses, into_metal = np.where(on_line, line.imag, -distance) + radius, outward / distance
+        into_metal[on_line] = -1j / to_line
+        turned = turned[on_flank]
+        flank = turned + 1j * radius
+        tilt, squares = bend * flank + 1j, (flank * flank.conj()).real
+        stretch = np.maximum(np.abs(tilt), 1e-12)
+        tilt /= stretch
+        misses[on_flank] = above = (2 * flank.imag + bend * squares) / (1 + stretch)
+        into_metal[on_flank] = tilt * (-1 / to_flank)
+        slopes = np.zeros((6, len(points)))
+        slopes[0], slopes[1], slopes[5] = into_metal.real, into_metal.imag, 1.0
         slopes[2] = -line.real * on_line
-        slopes[3] = on_flank * (tilt.real * (v - self.radius) - tilt.imag * u)
-        slopes[4] = on_flank * (u * u + v * v - above * above) / (2 * stretch)
-        slopes[5] = np.where(on_flank, tilt.imag, 1.0)
-        rest = np.where(on_line, line.imag, self.radius - distance)
-        return np.where(on_flank, above, rest), slopes
+        slopes[3][on_flank] = (tilt.conj() * turned).imag
+        slopes[4][on_flank] = (squares - above * above) / (2 * stretch)
+        slopes[5][on_flank] = tilt.imag
+        return misses, slopes
 
     def _seen_from(self, points: Points, slope: float) -> Points:
         """Return the points in the frame of the toe arc's tangent that has this slope."""
@@ -124,7 +127,7 @@ class ToeFit:
     def residuals(self) -> FloatArray:
         return self.shape.residuals(self.points)[0]
 
-    @property
+    @cached_property
     def squares(self) -> float:
         return float(self.residuals @ self.residuals)
 
