@@ -36,13 +36,17 @@ def _depth(toe: Toe) -> float:
 
 
 def _in_line(section: ScanSection, flaw: Toe) -> list[int]:
-    """Return the indices of a section's notches whose worst path is where the flaw's is."""
+    """Return the indices of a section's notches whose worst path is where the flaw's is.
+
+    Only the side of a fillet weld matters, as it is also the direction of the load.
+    """
     assert flaw.path_start is not None
     return [
         index
         for index, toe in enumerate(section.notches)
-        if (toe.face, toe.side) == (flaw.face, flaw.side) and toe.path_start is not None
-        if abs(complex(*toe.path_start) - complex(*flaw.path_start)) < ACROSS
+        if toe.face == flaw.face and (toe.side == flaw.side or section.offset is not None)
+        if toe.path_start and abs(toe.path_start[0] - flaw.path_start[0]) < ACROSS
+        if toe.hollow or toe.path_at_toe  # or else its value also stands for a toe elsewhere
     ]
 
 
@@ -102,7 +106,8 @@ class _Seam:
         is_tried = any(
             (each.section, each.name) == (number, notch_name(toe)) for each in self.flaws
         )
-        return None if is_tried or toe.assessed_by == "solid" or not _depth(toe) else (row, index)
+        is_flaw = _depth(toe) and index in _in_line(self.sections[row], toe)
+        return (row, index) if is_flaw and not is_tried and toe.assessed_by != "solid" else None
 
     def solve(self, row: int, index: int) -> bool:
         """Solve this flaw in 3D. Return False, and leave it as it is, unless it is short."""
