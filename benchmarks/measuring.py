@@ -11,7 +11,8 @@ ROOT = Path(__file__).parents[1]
 # A child's peak memory starts from its parent's, so a small process stands between the two.
 _BETWEEN = """
 import resource, subprocess, sys
-resource.setrlimit(resource.RLIMIT_DATA, (8 << 30, 8 << 30))
+if not 0 <= resource.getrlimit(resource.RLIMIT_DATA)[1] < 8 << 30:
+    resource.setrlimit(resource.RLIMIT_DATA, (8 << 30, 8 << 30))
 subprocess.run(sys.argv[1:], check=True, timeout=1200)
 used = resource.getrusage(resource.RUSAGE_CHILDREN)
 print(used.ru_utime + used.ru_stime, used.ru_maxrss * 1024 / 1e6, file=sys.stderr)
