@@ -1,5 +1,7 @@
 """The rule `structural` and the check of the mesh, against statics and exact elastic fields."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ import fepipe
 from fepipe.notes import Rank
 from tests.calculix import solve
 from tests.meshes import TURN, grid, moved, plate, tensors, turned, write
+from tests.welded import bracket, modelkit
 
 AT = {"thickness": 10, "rule": "structural"}
 
@@ -162,3 +165,17 @@ def test_our_own_section_has_the_nominal_stress_by_statics(kind):
     case = {"geometry": joint | {"toe_radius": 1}, "solver": {"hot_spot_rule": "structural"}}
     stress = fepipe.stress_field(case)
     assert (stress.hot_spot(), stress.hot_spot(load="bending")) == pytest.approx((1, 1), abs=2e-3)
+
+
+def test_on_the_bracket_it_meets_statics_and_nodal_forces(tmp_path):
+    """At the gusset's end the values are from nodal forces, on a mesh of 1.5 mm."""
+    bracket.build()
+    mesh = modelkit.mesh_solid(8, 16, 1.5 * bracket.T, bracket.toes())
+    modelkit.solve(tmp_path, bracket.deck(*mesh))
+    for step, rib, gusset in ((1, 100, 136.9), (3, 77.8, 51.0)):
+        keys = {"direction": [1, 0, 0], "thickness": 12, "rule": "structural", "step": step}
+        read = partial(fepipe.hotspot, tmp_path / "model.frd", **keys)
+        seam = read(seam=[[66, -60, 12], [66, 60, 12]])
+        mean = np.trapezoid([p.hot_spot for p in seam.points]) / (len(seam.points) - 1)
+        assert (mean, read([216, 0, 12]).hot_spot) == pytest.approx((rib, gusset), rel=0.03)
+        assert not seam.warnings
