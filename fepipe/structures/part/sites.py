@@ -14,6 +14,7 @@ from fepipe.core.results import Notes, listed
 from fepipe.errors import InputError
 from fepipe.joints.schema import SolverSettings
 from fepipe.joints.site import Joint, JointInputs, UnusedKeys
+from fepipe.stress.hot_spot import STRUCTURAL
 from fepipe.structures.field import ResultField
 from fepipe.structures.part.schema import SUPPORTS, PartSettings
 from fepipe.structures.sites import ResultGeometry, joint_of
@@ -84,14 +85,19 @@ class SolidGeometry(PartSettings, ResultGeometry):
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
         from fepipe.structures.cases import refuse_other_loads
         from fepipe.structures.part.toes import with_errors
+        from fepipe.structures.structural import structural_sites
 
         if inputs.load_steps:
             refuse_other_loads(dict(self))
         geometry = self._with_steps(inputs, notes)
         solved = self.solved(inputs.solver, inputs.material, notes, inputs.progress)
         steps = inputs.load_steps or geometry.between or [geometry.step or 1]
+        source, result = solved.model.source(steps), geometry._as_result(solved)
         with self._blamed():
-            joint = joint_of(solved.model.source(steps), geometry._as_result(solved), inputs, notes)
+            joint = joint_of(source, result, inputs, notes)
+        again = partial(joint_of, source, result.model_copy(update={"rule": STRUCTURAL}), inputs)
+        read = partial(structural_sites, joint.sites, lambda own: again(own).sites)
+        joint = replace(joint, structural=read)
         return with_errors(joint, solved, steps, bool(inputs.load_steps))
 
     def field(
