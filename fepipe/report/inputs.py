@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import Any, get_args
+from typing import Any, get_args, get_origin, get_type_hints
 
 from pydantic import BaseModel
 
@@ -12,6 +12,7 @@ from fepipe.core.values import HOURS_A_YEAR, Side, Units, parts_of, shown_unit, 
 from fepipe.report.formatting import US_UNITS, amount, figure, quantity, written
 from fepipe.report.page import Page
 
+_MOST_TABLES = 20
 _MOST_ITEMS = 6
 
 
@@ -66,6 +67,23 @@ def _matching_schema(
     return None
 
 
+def _are_few_tables(value: Any) -> bool:
+    is_short_list = isinstance(value, list) and 0 < len(value) <= _MOST_TABLES
+    return is_short_list and all(isinstance(item, Mapping) for item in value)
+
+
+def _table_of_items(annotation: Any) -> type[BaseModel] | None:
+    """The kind of table in a key that is a list of them."""
+    inner = get_args(annotation)
+    if (
+        get_origin(annotation) is list
+        and isinstance(inner[0], type)
+        and issubclass(inner[0], BaseModel)
+    ):
+        return inner[0]
+    return next(filter(None, map(_table_of_items, inner)), None)
+
+
 def _rows(
     table: type[BaseModel] | None, values: Mapping[str, Any], path: tuple[str, ...], page: Page
 ) -> Iterator[InputRow]:
@@ -78,6 +96,13 @@ def _rows(
                 (*path, name),
                 page,
             )
+        elif (
+            _are_few_tables(value)
+            and field
+            and (each := _table_of_items(get_type_hints(table)[name]))
+        ):
+            for number, item in enumerate(value, start=1):
+                yield from _rows(each, item, (*path, f"{name}[{number}]"), page)
         elif value is not None and value != []:
             is_file = field is not None and Path in parts_of(field) and isinstance(value, str)
             unit = shown_unit(unit_of(field)) if field else ""

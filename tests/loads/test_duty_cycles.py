@@ -201,3 +201,10 @@ ONE = {"stress_range": 80, "repeats": 3}
 def test_a_faulty_duty_cycle_gets_its_cause(load, words):
     with pytest.raises(fepipe.InputError, match=words):
         run(load)
+
+
+def test_a_saved_duty_cycle_opens_whole_and_its_report_lists_the_events(tmp_path):
+    fepipe.save(result := run({"events": EVENTS}), tmp_path)
+    assert fepipe.load_result(tmp_path).life == result.life
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert all(words in page for words in ("events[2].stress_range", "between events"))
