@@ -14,6 +14,7 @@ from fepipe.fatigue.duty_cycle import CountedEvent, count_duty_cycle
 from fepipe.loads.keys import Event, LoadKeys
 from fepipe.loads.shear import IN_PHASE
 from fepipe.loads.signals import Blocks, History, LoadSource, Mix, Shear, Signal, UnorderedCycles
+from fepipe.notes import Rank
 
 BETWEEN = "between events"
 _MOST_KEPT = 4
@@ -169,5 +170,14 @@ def note_order(table: LoadKeys, notes: Notes) -> None:
     )
     if any(event.repeats < 1 for event in events):
         notes.assume("An event with under one repeat comes in that share of the duty cycles.")
+    shares = [event.repeats for event in events if event.psd is not None and not event.duration]
+    if (table.duration or 0) > 1.02 * 3600 and abs(sum(shares) - 1) < 0.02:
+        notes.warn(
+            "The repeats of the densities add up to 1, as probabilities do, but each repeat is an "
+            f"hour, and the duty cycle lasts {(table.duration or 0) / 3600:.4g} h. Leave out "
+            "load.duration, or give each density its own duration.",
+            "repeats-as-probabilities",
+            Rank.UNCHECKED,
+        )
     if any(event.static_stress for event in events):
         notes.assume("An event's own static_stress is its mean, and is scaled with the load.")

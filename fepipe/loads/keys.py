@@ -89,8 +89,8 @@ class LoadKeys(Table):
     spectral_method: Literal["dirlik", "tovo_benasciutti", "narrow_band"] | None = None
     """How the ranges follow from the density. Dirlik's if unset."""
     events: Annotated[list["Event"], Field(min_length=1, max_length=2000)] | None = None
-    """A duty cycle, which is one block. Each event is any load, with its `repeats`. A key such as
-    `ratio` that stands beside `events` holds for each event that takes it and has none."""
+    """A duty cycle, which is one block. Each event is any load, with its `repeats` and any `name`.
+    A key such as `ratio` that stands beside `events` holds for each event that lacks it."""
     sheet: str | None = None
     """The sheet of a workbook that holds the spectrum, history or density."""
     channel: Channel | None = None

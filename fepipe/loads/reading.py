@@ -27,7 +27,7 @@ def read_source(table: LoadKeys, material: "Material", notes: Notes) -> LoadSour
     repeats = table.design_repeats(source.totals.count, source.duration)
     if repeats and (signal := source.signal.lasting(repeats)) is not source.signal:
         source = replace(source, signal=signal)
-    if source.shear is None and table.shear_phase:
+    if source.shear is None and any(each.shear_phase for each in (table, *(table.events or ()))):
         said = "load.shear_phase has no effect, as the load has no shear stress."
         notes.warn(said, "shear-phase-unused", Rank.DOUBTFUL)
     note_size(source, notes)

@@ -161,7 +161,8 @@ TOUGH = {"crack": {"initial_depth": 1, "law": PARIS | {"toughness": 3000}}}
         ("low-cycle", PLATE, 300, nominal("FAT36"), {}),
         ("thinner-plate", GIVEN, 60, nominal("FAT80"), {"misalignment": THINNER}),
         ("crack-notch", GIVEN, 60, SHALLOW, {}),
-        ("toughness-without-residual", GIVEN, 60, TOUGH, {}),
+        ("toughness-without-yield", GIVEN, 60, TOUGH, {}),
+        ("toughness-without-yield", GIVEN, 60, TOUGH, {"residual": {"stress": 0}}),
         ("", GIVEN, 60, TOUGH, {"material": STEEL}),
     ],
 )  # fmt: skip

@@ -211,3 +211,13 @@ def test_a_density_is_the_same_in_any_unit_and_its_classes_are_sound(tmp_path_fa
 def test_a_faulty_density_gets_its_cause(tmp_path, text, words):
     with pytest.raises(fepipe.InputError, match=f"a.csv.*{words}"):
         moments(tmp_path / "a.csv", text)
+
+
+@pytest.mark.parametrize(
+    ("keys", "status"), [({}, "passes"), ({"duration": "1 year"}, "incomplete")]
+)
+def test_probabilities_are_not_taken_as_hours_of_a_year(keys, status):
+    states = [{"psd": density(name), "repeats": 0.5} for name in DENSITIES]
+    load = {"events": states, "design_life": "1 h"} | keys
+    case = {"geometry": {"kind": "given", "kt": 1}, "life": {"nominal": {"curve": "DNV D"}}}
+    assert fepipe.run(case | {"load": load}).verdict.status == status

@@ -259,3 +259,24 @@ def test_a_deck_whose_steps_cannot_be_summed_gets_a_warning(old, new, warning, r
     deck.write_text(deck.read_text().replace(old, new))
     found = [text for text in fepipe.run(tmp_path / "load_cases.toml").warnings if "deck" in text]
     assert [text.startswith(warning) for text in found] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize("is_shared", [False, True])
+def test_a_duty_cycle_of_load_cases_is_its_histories_written_out(case, is_shared):
+    first, second = np.split(channels(80) + np.repeat([0, 2], 40), 2, axis=1)
+    cases = {"cases": case["load"]["cases"]}
+
+    def history(values):
+        return {"history": dict(zip(NAMES, values, strict=True))}
+
+    events = [history(first) | {"repeats": 5}, history(second) | {"repeats": 2}]
+    duty = {"events": events} | cases if is_shared else {"events": [e | cases for e in events]}
+    written = history(np.hstack([first] * 5 + [second] * 2)) | cases | {"residue": "repeat"}
+    found, expected = (
+        fepipe.run(case | {"load": load | {"design_blocks": 1e3}}) for load in (duty, written)
+    )
+    assert [site.repeats["hot_spot"] for site in found.sites] == pytest.approx(
+        [site.repeats["hot_spot"] for site in expected.sites]
+    )
+    assert found.verdict.utilisation == pytest.approx(expected.verdict.utilisation)
+    assert found.life.hot_spot.events[-1].damage_share > 0

@@ -125,6 +125,12 @@ class Cycle:
         keys = {"degree_of_bending": abs(self.bending) / total, "design_cycles": self.cycles}
         return total / math.gamma(2.5) ** (1 / 3), keys | self.sense
 
+    def as_rayleigh_blocks(self):
+        scale, keys = self._distributed()
+        x = np.arange(0.01, 4.3, 0.02)
+        blocks = {"range": scale * x, "count": 1e5 * 0.04 * x * np.exp(-(x**2))}
+        return keys | {"spectrum": blocks, "ratio": self.ratio}
+
     def as_weibull(self):
         scale, keys = self._distributed()
         weibull = {"shape": 2, "range": scale * math.log(1e5) ** 0.5, "cycles": 1e5}

@@ -55,13 +55,13 @@ def test_a_load_has_one_verdict_however_it_is_written(weld, cycle, method, offse
 
 @pytest.mark.parametrize("weld", ["one-sided butt", "tee"])
 @pytest.mark.parametrize("written", [Cycle.as_weibull, Cycle.as_density])
-def test_a_distribution_has_the_verdict_of_its_equivalent_range(weld, written):
+def test_a_distribution_has_the_verdict_of_its_blocks(weld, written):
     cycle = Cycle(70.0, -40.0, -1.0, 3e5)
     found, expected = (
         verdict_of(case_of(WELDS[weld].dimensions, load))
-        for load in (written(cycle), cycle.as_constant())
+        for load in (written(cycle), cycle.as_rayleigh_blocks())
     )
-    check_alike(found, expected, 2e-3)  # a few of its cycles lie beyond the knee
+    check_alike(found, expected, 5e-4)
 
 
 def check_load_cases(weld, folder, cycle, offset):

@@ -206,18 +206,6 @@ def _warn_of_short_crack(growth: Growth, notes: Notes) -> None:
         )
 
 
-def _warn_of_unknown_residual(law: Law, context: Context) -> None:
-    """Warn where an as-welded crack's critical depth depends on a yield strength not given."""
-    if math.isfinite(law.toughness) and context.material.yield_strength is None:
-        context.notes.warn(
-            "The residual stress of an as-welded joint may reach the yield strength, which is not "
-            "known, so the critical depth may be too great. Give material.yield_strength, or "
-            "[residual].",
-            "toughness-without-residual",
-            Rank.UNCHECKED,
-        )
-
-
 def _note_load(loading: Loading, growth: Growth, notes: Notes) -> None:
     """Note what is assumed of the order of the cycles under variable amplitude."""
     if loading.is_constant:
@@ -281,8 +269,6 @@ class CrackSolution(LifeSolution):
         _note_law(self.problem, start, notes)
         note_criteria(self.problem, settings, notes)
         _warn_of_short_crack(growth, notes)
-        if is_as_welded(settings, self.context):
-            _warn_of_unknown_residual(self.problem.law, self.context)
         _note_load(load.loading, growth, notes)
         if self.unrelaxed:
             other = load.with_sequence(

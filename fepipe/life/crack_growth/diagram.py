@@ -22,6 +22,7 @@ from fepipe.life.crack_growth.law import modulus_of
 from fepipe.life.crack_growth.loading import CrackLoad
 from fepipe.life.crack_growth.result import CrackLife, DiagramPath
 from fepipe.life.crack_growth.schema import INTENSITY, CrackSettings
+from fepipe.notes import Rank
 
 _CURVE_POINTS = 120
 _PATH_POINTS = 60
@@ -96,6 +97,14 @@ def note_criteria(problem: GrowthProblem, settings: CrackSettings, notes: Notes)
     if unchecked:
         notes.assume(
             f"No {' or '.join(unchecked)} is given, so the life is not checked against it."
+        )
+    if math.isfinite(problem.law.toughness) and not diagram:
+        notes.warn(
+            "The toughness is checked without the yielding that hastens fracture, or a weld's "
+            "residual stress of that size, so the critical depth may be too great. Give "
+            "material.yield_strength and tensile_strength, for BS 7910's diagram.",
+            "toughness-without-yield",
+            Rank.UNCHECKED,
         )
     if diagram:
         notes.assume(
