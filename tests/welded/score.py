@@ -17,13 +17,13 @@ from scipy.spatial import cKDTree
 PITCH = 0.25
 
 
-def sampled(toes):
+def sampled(toes, pitch):
     """Points along all the toes, with directions, normals, thicknesses and shares of length."""
     parts = []
     for toe in toes:
         line = np.asarray(toe["line"], float)
         along = np.r_[0, np.cumsum(np.linalg.norm(np.diff(line, axis=0), axis=1))]
-        at = np.linspace(0, along[-1], int(along[-1] / PITCH) + 1)
+        at = np.linspace(0, along[-1], int(along[-1] / pitch) + 1)
         spread = [
             np.column_stack([np.interp(at, along, each) for each in np.asarray(toe[key], float).T])
             for key in ("line", "directions", "normals")
@@ -40,9 +40,12 @@ def sampled(toes):
     return [np.concatenate(each) for each in zip(*parts, strict=False)]
 
 
-def score(true, found):
+def score(true, found, pitch=PITCH):
     """Shares of the true length found, invented and within 2 % in thickness, and of ends found."""
-    (points, directions, normals, thickness, length, single), other = sampled(true), sampled(found)
+    (points, directions, normals, thickness, length, single), other = (
+        sampled(true, pitch),
+        sampled(found, pitch),
+    )
     pairs = cKDTree(points).sparse_distance_matrix(
         cKDTree(other[0]), 0.1 * thickness.max(), output_type="ndarray"
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -16,6 +17,8 @@ _BULGE = 0.1
 _ITERATIONS = 12
 _CONVERGED_STEP = 1e-10
 _BATCH = 4096
+_LARGE_TREE = 20_000
+"""Searching two trees together visits much of the larger, however few the targets are."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +121,18 @@ def blocks_near(
     return [block for block in near if len(block.nodes)]
 
 
+def _within(targets: FloatArray, tree: cKDTree, reach: float) -> tuple[IntArray, IntArray]:
+    """Return pairs of a target and a point of the tree that is within `reach` along each axis."""
+    if tree.n < max(_LARGE_TREE, 10 * len(targets)):
+        found = cKDTree(targets).sparse_distance_matrix(
+            tree, reach, p=np.inf, output_type="ndarray"
+        )
+        return found["i"], found["j"]
+    lists = tree.query_ball_point(targets, reach, p=np.inf, return_sorted=False)
+    sizes = np.fromiter(map(len, lists), int, len(lists))
+    return np.repeat(np.arange(len(lists)), sizes), np.fromiter(chain.from_iterable(lists), int)
+
+
 class BoxIndex:
     """Elements by place. Each octave of size has its own tree, so that grading costs nothing."""
 
@@ -134,16 +149,13 @@ class BoxIndex:
 
     def pairs(self, targets: FloatArray, radius: float) -> tuple[IntArray, IntArray]:
         """The numbers of targets, and of the elements whose boxes are within `radius` of them."""
-        asked = cKDTree(targets)
         which, elements = [], []
         for tree, members, size in self._trees:
-            found = asked.sparse_distance_matrix(
-                tree, (size + radius) * (1 + 1e-9), p=np.inf, output_type="ndarray"
-            )
-            element, target = members[found["j"]], targets[found["i"]]
+            asked, found = _within(targets, tree, (size + radius) * (1 + 1e-9))
+            element, target = members[found], targets[asked]
             beyond = np.maximum(self._lower[element] - target, target - self._upper[element])
             near = np.linalg.norm(np.maximum(beyond, 0), axis=1) <= radius
-            which.append(found["i"][near])
+            which.append(asked[near])
             elements.append(element[near])
         return np.concatenate(which), np.concatenate(elements)
 

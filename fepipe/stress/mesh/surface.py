@@ -75,7 +75,10 @@ def free_sides(region: MeshRegion) -> Iterator[BoolArray]:
     for each in keys:
         free = possible.take((each >> shift).view(np.int64))
         maybe = np.flatnonzero(free)
-        free.flat[maybe] = np.isin(each.flat[maybe], single)
+        asked = each.ravel()[maybe]
+        order = np.argsort(asked)  # a search is far quicker in order
+        at = np.searchsorted(single[:-1], asked[order])
+        free.ravel()[maybe[order]] = single[at] == asked[order]
         yield free
 
 

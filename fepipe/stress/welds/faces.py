@@ -19,7 +19,7 @@ STEEPEST_TOE = 75.0
 PARALLEL = np.cos(np.radians(10))
 _WIDEST_ROUNDING = 2.0
 """The radius of a rounded corner, in the model's usual thickness."""
-_SAMPLES = 15
+_SAMPLES = 11
 
 
 @dataclass(frozen=True, eq=False)

@@ -92,11 +92,17 @@ class Skin:
 
     @cached_property
     def areas(self) -> FloatArray:
-        return length(self._crossed) / 2
+        return np.sqrt(np.einsum("fc,fc->f", self._crossed, self._crossed)) / 2
+
+    @cached_property
+    def _flat_normals(self) -> FloatArray:
+        return self._crossed / np.maximum(2 * self.areas, 1e-100)[:, None]
 
     @cached_property
     def is_curved(self) -> BoolArray:
-        rise = np.einsum("fkc,fc->fk", self.places, unit(self._crossed))
+        if self.is_linear.all():
+            return ~self.is_linear
+        rise = np.einsum("fkc,fc->fk", self.places, self._flat_normals)
         bow = np.abs(rise[:, 3:] - rise[:, :1]).max(axis=1)
         return np.asarray((bow > _STRAIGHT * np.sqrt(self.areas)) & ~self.is_linear)
 
@@ -116,7 +122,7 @@ class Skin:
     @cached_property
     def edge_normals(self) -> FloatArray:
         """At the middle of every edge."""
-        normals = np.repeat(unit(self._crossed)[:, None], 3, axis=1)
+        normals = np.repeat(self._flat_normals[:, None], 3, axis=1)
         curved = np.flatnonzero(self.is_curved)
         for k in range(3):
             normals[curved, k] = self.normals(curved, TRIANGLE.nodes[3 + k])
@@ -151,8 +157,8 @@ class Skin:
 
     @cached_property
     def _index(self) -> BoxIndex:
-        numbers = np.arange(6 * len(self.nodes)).reshape(-1, 6)
-        return BoxIndex(self.places.reshape(-1, 3), TRIANGLE.linear, numbers[:, :3])
+        corners = 6 * np.arange(len(self.nodes))[:, None] + np.arange(3)
+        return BoxIndex(self.places.reshape(-1, 3), TRIANGLE.linear, corners)
 
     @cached_property
     def _size(self) -> float:
@@ -175,7 +181,7 @@ class Skin:
     def _refined(self, triangles: IntArray, starts: FloatArray, ways: FloatArray) -> Hits:
         """Return where rays meet their triangles' true surfaces, by Newton's method."""
         found = self._crossings(triangles, starts, ways)
-        normals = unit(self._crossed[triangles])
+        normals = self._flat_normals[triangles]
         steep = np.flatnonzero(self.is_curved[triangles] & (np.abs(dot(normals, ways)) > 0.5))
         curved, starts, ways = triangles[steep], starts[steep], ways[steep]
         for _ in range(3 if len(steep) else 0):
@@ -241,17 +247,32 @@ class Skin:
 
 
 def _as_triangles(
-    shape: ElementType, nodes: IntArray, places: FloatArray
+    shape: ElementType, points: FloatArray, nodes: IntArray, corners: IntArray
 ) -> tuple[IntArray, FloatArray]:
-    """Return corners (faces, 1 or 2, 3) and places (faces, 1 or 2, 6, 3) of three- or four-sided
-    faces."""
+    """Return the corners (triangles, 3) and places (triangles, 6, 3) of faces, one or two each."""
+    places = points.take(nodes, axis=0).reshape(len(nodes), 3 * nodes.shape[1])
+
+    def at(local: FloatArray, which: IntArray | slice) -> FloatArray:
+        return places[which] @ np.kron(shape.values(local).T, np.eye(3))
+
     if shape.family == "triangle":
-        return nodes[:, None, :3], (shape.values(TRIANGLE.nodes) @ places)[:, None]
-    places = shape.values(ELEMENT_TYPES["quad9"].nodes) @ places
+        return corners, at(TRIANGLE.nodes, slice(None)).reshape(-1, 6, 3)
+    local = ELEMENT_TYPES["quad9"].nodes
+    halves = at(local[_HALVES.ravel()], slice(None))
     for k, twin in enumerate((5, 4, 7, 6)):  # the diagonal of a collapsed face is one of its edges
-        collapsed = nodes[:, k] == nodes[:, (k + 1) % 4]
-        places[collapsed, 8] = places[collapsed, twin]
-    return nodes[:, _HALVES[:, :3]], places[:, _HALVES]
+        collapsed = np.flatnonzero(corners[:, k] == corners[:, (k + 1) % 4])
+        halves[collapsed] = at(local[np.where(_HALVES == 8, twin, _HALVES).ravel()], collapsed)
+    return corners[:, _HALVES[:, :3]].reshape(-1, 3), halves.reshape(-1, 6, 3)
+
+
+def _facing_out(points: FloatArray, face: ElementBlock, inside: FloatArray) -> IntArray:
+    """Return the faces' nodes, in the order that turns each away from a point inside it."""
+    shape = face.shape
+    corners = [points.take(face.nodes[:, k], axis=0) for k in range(shape.corners)]
+    crossed = np.cross(corners[2] - corners[0], corners[-1] - corners[1])
+    turn = np.einsum("fc,fc->f", crossed, sum(corners) / len(corners) - inside) < 0
+    mirrored = np.abs(shape.nodes[:, None, ::-1] - shape.nodes).sum(axis=-1).argmin(axis=1)
+    return np.where(turn[:, None], face.nodes[:, mirrored], face.nodes)
 
 
 def _merged(points: FloatArray, faces: Sequence[IntArray], tolerance: float) -> IntArray:
@@ -276,18 +297,15 @@ def _skin(
     numbers = _merged(points, [each.nodes[:, : each.shape.corners] for each in faces], tolerance)
     parts = []
     for number, face in enumerate(faces):
-        nodes, places = _as_triangles(face.shape, numbers[face.nodes], points[face.nodes])
-        if insides:
-            crossed = np.cross(places[:, :, 1] - places[:, :, 0], places[:, :, 2] - places[:, :, 0])
-            turn = (
-                dot(crossed.sum(axis=1), places[:, :, :3].mean(axis=(1, 2)) - insides[number]) < 0
-            )
-            nodes[turn] = nodes[turn][..., [0, 2, 1]]
-            places[turn] = places[turn][:, :, [0, 2, 1, 5, 4, 3]]
-        whole = (nodes != np.roll(nodes, 1, axis=-1)).all(axis=-1)
-        rows = np.broadcast_to(face.rows[:, None], whole.shape)[whole]
-        is_linear = np.full(len(rows), face.shape is face.shape.linear)
-        parts.append((nodes[whole], places[whole], rows, is_linear))
+        own = _facing_out(points, face, insides[number]) if insides else face.nodes
+        nodes, places = _as_triangles(
+            face.shape, points, own, numbers[own[:, : face.shape.corners]]
+        )
+        rows = np.repeat(face.rows, face.shape.corners - 2)
+        part = [nodes, places, rows, np.full(len(rows), face.shape is face.shape.linear)]
+        first, second, third = nodes.T
+        whole = (first != second) & (second != third) & (third != first)
+        parts.append(part if whole.all() else [each[whole] for each in part])
     return Skin(*map(np.concatenate, zip(*parts, strict=True)))
 
 
@@ -300,7 +318,8 @@ def _free_faces(
         for (shape, members), chosen in zip(block.shape.sides, free, strict=True):
             nodes = block.nodes[chosen]
             faces.append(ElementBlock(shape, nodes[:, members], block.rows[chosen], members))
-            insides.append(points[nodes[:, : block.shape.corners]].mean(axis=1))
+            corners = nodes[:, : block.shape.corners].T
+            insides.append(points.take(corners, axis=0).mean(axis=0))
     return faces, insides
 
 

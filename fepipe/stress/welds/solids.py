@@ -104,7 +104,7 @@ class _Corners:
         """The thickness of the plate whose edge the face is, or else infinity."""
         faces, skin = self.faces, self.faces.skin
         breadth, depth = faces.breadth[self.face], self.depths[self.face]
-        asked = np.flatnonzero(breadth < depth)
+        asked = np.flatnonzero((breadth < depth) & (self.is_plate | (self.turn > STEEPEST_TOE)))
         probes = self.probes[asked].ravel()
         points, normals = skin.centres(faces.triangle[probes])
         size = np.repeat(breadth[asked], _PROBES)
