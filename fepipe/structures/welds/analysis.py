@@ -172,11 +172,13 @@ def _from_table(path: Path, found: FoundWelds, notes: Notes) -> ModelWelds:
         for place in found.doubtful
         if (toes := tuple(toe for toe in place.toes if toe.name in lacking))
     ]
+    shown = {toe.name for place in doubtful for toe in place.toes}
     doubtful += [
         DoubtfulPlace(row.toe.name, "marked", (row.toe,))
         for row in rows
-        if row.check is None and row.toe.name not in lacking
+        if row.check is None and row.toe.name not in shown
     ]
+    lacking -= {toe.name for place in doubtful for toe in place.toes}
     left_out = tuple(toe for toe in found.toes if toe.name in lacking)
     return ModelWelds(found.model, wanted, tuple(doubtful), found.outline, left_out)
 
