@@ -92,16 +92,16 @@ class GrowthProblem:
     net_section: NetSection | None = None
     diagram: Diagram | None = None
     """It takes the place of the two separate checks, of toughness and of net-section yield."""
+    extremes: Callable[[float, float], Extremes] | None = None
+    """Of K, for the diagram: cycles that are gathered into classes may lack the highest peak."""
     unrelaxed: ResidualIntensity | None = None
     """Kres before any relaxation, which the diagram takes where it is the greater."""
 
     def flaw(self, size: FloatArray, tips: Sequence[Tip]) -> Flaw:
         """The crack as the diagram sees it."""
-        peaks = [self.intensities(tip.tension, tip.bending).maxima.max() for tip in tips]
-        return self._flaw(size, tips, np.array(peaks))
-
-    def _flaw(self, size: FloatArray, tips: Sequence[Tip], primary: FloatArray) -> Flaw:
         assert self.net_section is not None
+        assert self.extremes is not None
+        primary = np.array([self.extremes(tip.tension, tip.bending).maximum for tip in tips])
         shape, residual = self.crack.shape, np.array([tip.residual for tip in tips])
         if self.unrelaxed:
             residual = np.maximum(residual, self.unrelaxed(shape, size))
@@ -120,12 +120,10 @@ class GrowthProblem:
             return State(size, (), still, "range_limit", limit=limit)
         tips = self.crack.tips(size)
         ends = [(k.maxima, k.minima, k.counts) for k in map(self.cycles_at, tips)]
-        peaks = np.array([k_max.max(initial=-math.inf) for k_max, _, _ in ends])
         if self.diagram:
-            primary = peaks - [tip.residual for tip in tips]
-            if self._flaw(size, tips, primary).is_outside(self.diagram):
+            if self.flaw(size, tips).is_outside(self.diagram):
                 return State(size, tips, still, "assessment_diagram")
-        elif peaks.max() >= law.toughness:
+        elif any(k_max.max(initial=0.0) >= law.toughness for k_max, _, _ in ends):
             return State(size, tips, still, "toughness")
         elif net and net.load_ratio(shape, size) >= 1:
             return State(size, tips, still, "net_section_yield")

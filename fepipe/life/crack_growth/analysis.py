@@ -370,7 +370,9 @@ def solve_crack_growth(settings: CrackSettings, context: Context) -> CrackSoluti
 
     def problem_with(kres: ResidualIntensity | None) -> GrowthProblem:
         crack = Crack(section.shape, applied, kres)
-        return GrowthProblem(crack, law, load.cycles, net, diagram, residual.unrelaxed)
+        return GrowthProblem(
+            crack, law, load.cycles, net, diagram, load.extremes, residual.unrelaxed
+        )
 
     per_repeat = load.loading.cycles_per_repeat
     stages = [(cycles / per_repeat, problem_with(kres)) for cycles, kres in residual.stages]

@@ -3,6 +3,7 @@
 import math
 from itertools import pairwise
 
+import numpy as np
 import pytest
 from scipy.optimize import brentq
 
@@ -167,3 +168,11 @@ def test_the_public_curve_is_the_same(plateau):
     ratios = [0, 0.5, 0.99, 1, 1.1, 1.3]
     found = fepipe.fatigue.assessment_curve(ratios, YIELD, TENSILE, MODULUS, plateau)
     assert found == pytest.approx([curve(ratio, plateau) for ratio in ratios])
+
+
+def test_the_highest_peak_counts_although_a_long_spectrum_is_gathered_into_classes(found):
+    ranges, counts = np.append(np.linspace(20, 100, 5000), 100), np.append(np.ones(5000), 1e-3)
+    means = np.append(np.full(5000, 100.0), 101.5)
+    load = {"stress_range": None, "spectrum": {"range": ranges, "mean": means, "count": counts}}
+    depth = found(load=load).life.crack.critical_depth
+    assert depth == pytest.approx(found(151.5).life.crack.critical_depth, rel=1e-5)
