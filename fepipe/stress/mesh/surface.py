@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,7 +57,7 @@ def _side_keys(node_keys: Keys, block: ElementBlock) -> Keys:
     return keys
 
 
-def free_sides(region: MeshRegion) -> Iterator[BoolArray]:
+def _free_sides(region: MeshRegion) -> Iterator[BoolArray]:
     """Yield, for each block, which sides (sides, elements) belong to one element alone."""
     used = np.zeros(len(region.points), dtype=bool)
     for block in region.blocks:
@@ -80,6 +81,16 @@ def free_sides(region: MeshRegion) -> Iterator[BoolArray]:
         at = np.searchsorted(single[:-1], asked[order])
         free.ravel()[maybe[order]] = single[at] == asked[order]
         yield free
+
+
+_FREE: WeakKeyDictionary[MeshRegion, list[BoolArray]] = WeakKeyDictionary()
+
+
+def free_sides(region: MeshRegion) -> list[BoolArray]:
+    """Return the free sides of each block, which are kept for as long as the region is."""
+    if region not in _FREE:
+        _FREE[region] = list(_free_sides(region))
+    return _FREE[region]
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fepipe.arrays import FloatArray
 from fepipe.stress.field import dot, length, unit
-from fepipe.stress.mesh.region import ElementBlock
+from fepipe.stress.mesh.region import ElementBlock, MeshRegion
 from fepipe.stress.welds.chains import Pieces, matches, whole_toes
 from fepipe.stress.welds.expanded import mid_surface
 from fepipe.stress.welds.faces import faces_of
@@ -127,6 +127,7 @@ def find_toes(
     elif middle := mid_surface(points, blocks):
         found = _of_shell("expanded shell", middle.points, middle.blocks, middle.thickness, done)
     else:
-        found = _of_solid("solid", solid_skin(points, blocks), done)
+        region = MeshRegion(points, list(blocks))
+        found = replace(_of_solid("solid", solid_skin(region), done), region=region)
     done(_STAGES)
     return found

@@ -92,11 +92,11 @@ class Skin:
 
     @cached_property
     def areas(self) -> FloatArray:
-        return np.sqrt(np.einsum("fc,fc->f", self._crossed, self._crossed)) / 2
+        return np.asarray(np.sqrt(np.einsum("fc,fc->f", self._crossed, self._crossed)) / 2)
 
     @cached_property
     def _flat_normals(self) -> FloatArray:
-        return self._crossed / np.maximum(2 * self.areas, 1e-100)[:, None]
+        return np.asarray(self._crossed / np.maximum(2 * self.areas, 1e-100)[:, None])
 
     @cached_property
     def is_curved(self) -> BoolArray:
@@ -309,23 +309,21 @@ def _skin(
     return Skin(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _free_faces(
-    points: FloatArray, blocks: Sequence[ElementBlock]
-) -> tuple[list[ElementBlock], list[FloatArray]]:
+def _free_faces(region: MeshRegion) -> tuple[list[ElementBlock], list[FloatArray]]:
     """Return the sides that belong to one element alone, and the middle of each one's element."""
     faces, insides = [], []
-    for block, free in zip(blocks, free_sides(MeshRegion(points, list(blocks))), strict=True):
+    for block, free in zip(region.blocks, free_sides(region), strict=True):
         for (shape, members), chosen in zip(block.shape.sides, free, strict=True):
             nodes = block.nodes[chosen]
             faces.append(ElementBlock(shape, nodes[:, members], block.rows[chosen], members))
             corners = nodes[:, : block.shape.corners].T
-            insides.append(points.take(corners, axis=0).mean(axis=0))
+            insides.append(region.points.take(corners, axis=0).mean(axis=0))
     return faces, insides
 
 
-def solid_skin(points: FloatArray, blocks: Sequence[ElementBlock]) -> Skin:
-    faces, insides = _free_faces(points, blocks)
-    return _skin(points, faces, 0.0, insides)
+def solid_skin(region: MeshRegion) -> Skin:
+    faces, insides = _free_faces(region)
+    return _skin(region.points, faces, 0.0, insides)
 
 
 def shell_skin(points: FloatArray, blocks: Sequence[ElementBlock], tolerance: float) -> Skin:
@@ -334,7 +332,7 @@ def shell_skin(points: FloatArray, blocks: Sequence[ElementBlock], tolerance: fl
 
 def section_skin(points: FloatArray, blocks: Sequence[ElementBlock], across: FloatArray) -> Skin:
     """Return the outline of a plane section, drawn out by `across` to either side of its plane."""
-    lines, insides = _free_faces(points, blocks)
+    lines, insides = _free_faces(MeshRegion(points, list(blocks)))
     count, faces = len(points), []
     for line in lines:
         start, end, *middle = line.nodes.T

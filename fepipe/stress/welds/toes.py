@@ -1,11 +1,14 @@
 """What is found in a mesh: weld toes, and places that might be welds. Lengths are in mm."""
 
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
 from fepipe.arrays import FloatArray
+
+if TYPE_CHECKING:  # every case loads this module, and that one loads scipy
+    from fepipe.stress.mesh.region import MeshRegion
 
 ToeKind: TypeAlias = Literal["corner", "butt", "end", "edge", "bar"]
 """Where a toe lies: on a plate's face, at a junction (corner) or at a joint in one plane (butt); on
@@ -67,3 +70,5 @@ class FoundWelds:
     """Whether linear elements stand for curved faces, whose facets can pass for toes."""
     outline: FloatArray = field(default_factory=lambda: np.zeros((0, 2, 3)))
     """(segments, 2, 3): the model's edges, for a drawing."""
+    region: "MeshRegion | None" = None
+    """A solid's elements, whose surface need not be sought again."""

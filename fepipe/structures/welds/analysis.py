@@ -180,7 +180,7 @@ def _from_table(path: Path, found: FoundWelds, notes: Notes) -> ModelWelds:
     ]
     lacking -= {toe.name for place in doubtful for toe in place.toes}
     left_out = tuple(toe for toe in found.toes if toe.name in lacking)
-    return ModelWelds(found.model, wanted, tuple(doubtful), found.outline, left_out)
+    return ModelWelds(found.model, wanted, tuple(doubtful), found.outline, left_out, found.region)
 
 
 def _as_found(found: FoundWelds, notes: Notes) -> ModelWelds:
@@ -193,7 +193,13 @@ def _as_found(found: FoundWelds, notes: Notes) -> ModelWelds:
             "faceted-mesh",
             Rank.UNCHECKED,
         )
-    return ModelWelds(found.model, tuple(map(WeldRow, found.toes)), found.doubtful, found.outline)
+    return ModelWelds(
+        found.model,
+        tuple(map(WeldRow, found.toes)),
+        found.doubtful,
+        found.outline,
+        region=found.region,
+    )
 
 
 def _note_doubts(places: Sequence[DoubtfulPlace], notes: Notes) -> None:

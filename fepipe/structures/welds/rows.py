@@ -1,11 +1,15 @@
 """The welds that are to be checked, each with what its user says of it."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fepipe.arrays import FloatArray
 from fepipe.stress.welds.toes import DoubtfulPlace, ModelKind, Toe
+
+if TYPE_CHECKING:  # every case loads this module, and that one loads scipy
+    from fepipe.stress.mesh.region import MeshRegion
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,3 +43,5 @@ class ModelWelds:
     """(segments, 2, 3): the model's edges, for a drawing."""
     left_out: tuple[Toe, ...] = ()
     """Toes that the model shows, and that the user's table has no row for."""
+    region: "MeshRegion | None" = None
+    """A solid's elements, whose surface need not be sought again."""
