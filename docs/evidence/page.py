@@ -16,6 +16,7 @@ from docs.evidence import (
     scans,
     solids,
     stresses,
+    welds,
 )
 from docs.evidence.tables import ROOT, MissingDataError
 
@@ -63,6 +64,7 @@ PARTS = {
         "Longitudinal attachments": solids.attachments,
         "The 3D solver": solids.solver,
         "Hot-spot stress from another solver": stresses.calculix,
+        "Finding welds": welds.finding_welds,
         "Scans": scans.generated_scans,
         "The averaged stress of a scan": scans.averaged_stress,
         "Real scans": scans.real_scans,
