@@ -36,6 +36,7 @@ from fepipe.structures.schema import HotSpotSettings
 from fepipe.structures.source import NO_LOAD, StressSource
 
 ModelKind: TypeAlias = Literal["solid", "plane", "shell", "nodes"]
+_BESIDE_A_LINE = r"^(?!.*(?:thick|^t$|weld|seam))"
 
 
 def _numbered(result: ResultFile, numbers: IntArray) -> IntArray:
@@ -77,17 +78,19 @@ def _node_set(result: ResultFile, path: Path, name: str) -> IntArray:
 def _seam_file(result: ResultFile, path: Path, notes: Notes) -> FloatArray | IntArray:
     """Return points in mm, or else the rows of nodes."""
     from fepipe.io.results.node_table import AXES, NODE
-    from fepipe.io.tables import open_table
+    from fepipe.io.tables import Unused, open_table
 
     axes = [replace(axis, unit="mm", position=n) for n, axis in enumerate(AXES)]
     table = open_table(path, (*axes, NODE))
+    # Stresses and distances that were exported beside the points do not move the line.
+    unused = Unused("Give each weld or thickness a run of its own", harmless=_BESIDE_A_LINE)
     if not table.has_headings and len(table.headers) > 3:
         raise InputError(f"{path}: head its columns x, y and z, as it has more than three")
     if len(table.headers) > 1 and (not table.has_headings or any(map(axes[0].fits, table.headers))):
-        data = table.read(axes, limit=MOST_TOES)
+        data = table.read(axes, limit=MOST_TOES, unused=unused)
         notes.add(*data.assumptions)
         return np.column_stack([data[a] if a in data else np.zeros(len(data)) for a in "xyz"])
-    data = table.read([replace(NODE, position=0)], limit=MOST_TOES)
+    data = table.read([replace(NODE, position=0)], limit=MOST_TOES, unused=unused)
     notes.add(*data.assumptions)
     numbers = data[NODE.name]
     if (odd := (numbers != np.round(numbers)) | (np.abs(numbers) > 1e15)).any():

@@ -38,7 +38,7 @@ def _each_series(fit: SnFitResult) -> PageTable:
         ["Series", "Failures", "Run-outs", "Slope m", median, lowered],
         (
             [
-                joined(": ", each.name, each.problem or ""),
+                joined(": ", each.name, each.problem) if each.problem else each.name,
                 *(each.failures, each.runouts, each.slope, each.strength_2e6),
                 each.characteristic.strength_2e6 if each.characteristic else None,
             ]

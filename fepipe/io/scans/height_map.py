@@ -154,7 +154,7 @@ def _profiles(rows: Iterable[TextRow], labels: int, comma: bool) -> Iterator[Flo
 
 def _is_scale(values: FloatArray) -> bool:
     """Whether the values go up or down in even steps, as numbers and positions do."""
-    steps = np.diff(values)
+    steps = np.diff(np.where(np.isinf(values), np.nan, values))
     return len(steps) > 1 and bool(np.all(np.abs(steps - steps.mean()) < 0.05 * abs(steps.mean())))
 
 
@@ -213,7 +213,7 @@ def read_height_map(blocks: Iterator[TextBlock], decimal: str | None) -> HeightM
     later = (row for block in blocks for row in split_rows(block.text, block.first_line, dialect))
     rows = (row for row in chain(start[place:], later) if row.cells)
     said = ["its first column holds text, and was left out as labels"] * labels
-    heights = np.array(list(_profiles(_first_map(rows, width, said), labels, marks == {","})))
+    heights = np.array(list(_profiles(_first_map(rows, width, said), labels, "," in marks)))
     if np.isnan(heights[:, -1]).all():  # each row ends with a separator
         heights = heights[:, :-1]
     whole, (heights, x, y) = heights.shape, _without_scales(heights)
