@@ -1,6 +1,7 @@
 """Saving any result to a folder, reading it back, and finding its page and figures."""
 
 import json
+import time
 from collections.abc import Iterable, Iterator
 from functools import partial
 from importlib import import_module
@@ -13,7 +14,7 @@ from pydantic import ValidationError
 from fepipe.core.results import SCHEMA_VERSION, Result
 from fepipe.core.values import Units
 from fepipe.errors import InputError
-from fepipe.io.atomic import write_files
+from fepipe.io.atomic import remove_leftovers, write_files
 from fepipe.report.page import Page, Plot
 from fepipe.report.units import in_units
 
@@ -130,23 +131,32 @@ Saved = TypeVar("Saved", bound=Result)
 Format: TypeAlias = Literal["svg", "png"]
 
 _SEAM_PLOT = "seam.png"
+_MADE_BY = b"Made by <code>fepipe "
+"""What every page of ours says."""
 _HEAD = 1_000_000
-"""Characters at the start of an earlier result, in which its command and files are sought."""
+"""Characters at the start of an earlier result, in which its files are sought."""
 
 
-def _earlier_files(folder: Path, command: str) -> list[str]:
-    """The files that the folder's result.json lists, if the same command wrote it."""
+def _earlier_files(folder: Path) -> list[str]:
+    """The files that the folder's result.json lists, itself included, if fepipe wrote it."""
     try:
-        with (folder / RESULT).open(encoding="utf-8") as file:
+        with (folder / RESULT).open(encoding="utf-8-sig") as file:
             head = file.read(_HEAD)
-        found = {
-            key: json.JSONDecoder().raw_decode(head.partition(f'\n  "{key}": ')[2])[0]
-            for key in ("command", "files")
-        }
-        names = [name for name in found["files"] if Path(name).name == name]
+        listed = json.JSONDecoder().raw_decode(head.partition('"files":')[2].lstrip())[0]
+        names = [name for name in listed if Path(name).name == name]
     except (OSError, ValueError, TypeError):
         return []
-    return names if found["command"] == command else []
+    return [RESULT, *names] if '"schema_version":' in head else []
+
+
+def _is_ours(path: Path, earlier: list[str]) -> bool:
+    """Whether fepipe wrote the file, and the user has not since made it their own."""
+    if path.suffix == ".html":
+        return _MADE_BY in path.read_bytes()
+    if path.name not in earlier:
+        return False
+    is_editable = path.suffix == ".toml" or path.name == "welds.csv"
+    return not is_editable or path.stat().st_mtime < path.with_name(RESULT).stat().st_mtime + 2
 
 
 def _was_read(path: Path, result: Result) -> bool:
@@ -194,26 +204,31 @@ def save(
 
     With `figures`, "svg" or "png", every figure is written as a file too. With `units="us"` the
     report and the figures are in ksi and inches.
-    Files from the same command's last result in the folder are replaced or removed. No others
-    are touched, and if anything fails the folder stays as it was.
+    The folder then holds this result alone: the files of the last one are replaced or removed. A
+    file of the user's own is never touched, and if anything fails the folder stays as it was.
     """
     if figures not in (None, *get_args(Format)):
         raise InputError(f"figures: must be 'svg' or 'png', not {figures!r}")
     if units not in (None, *get_args(Units)):
         raise InputError(f"must be 'si' or 'us', not {units!r}", key="units")
-    target = Path(folder)
+    target, began = Path(folder), time.time()
     contents: dict[str, bytes | Iterable[bytes]] = {
         name: make() for name, make in result.attachments.items()
     }
     contents |= _drawn_files(result, report, figures, units)
     saved = result.model_copy(update={"files": [RESULT, *contents]})
     contents[RESULT] = (part.encode() for part in saved.json_parts())
-    for name in contents:
-        if _was_read(target / name, result):
-            raise InputError(f"{target / name}: is an input, and would be replaced; save elsewhere")
-    stale = [name for name in _earlier_files(target, result.command) if name not in contents]
-    write_files({target / name: content for name, content in contents.items()})
-    for path in (target / name for name in stale):
-        if path.is_file() and not _was_read(path, result):
-            path.unlink()
+    earlier = _earlier_files(target)
+    for path in (target / name for name in contents):
+        if _was_read(path, result):
+            raise InputError(f"{path}: is an input, and would be replaced; save elsewhere")
+        if path.is_file() and not _is_ours(path, earlier):
+            raise InputError(
+                f"{path}: is not as an earlier run left it, and would be replaced; move it, or "
+                "save elsewhere"
+            )
+    left = (target / name for name in dict.fromkeys([*earlier, REPORT]) if name not in contents)
+    stale = [p for p in left if p.is_file() and _is_ours(p, earlier) and not _was_read(p, result)]
+    write_files({target / name: content for name, content in contents.items()}, stale)
+    remove_leftovers(target, began)
     return saved

@@ -48,8 +48,22 @@ def verdict_answers(result: RunResult, verdict: Verdict) -> list[Answer]:
     open_checks = [each for each in verdict.checks if each.state in ("unchecked", "waived")]
     return [
         Answer(name, verdict.status.capitalize(), "", note, verdict.passes),
-        *(Answer(each.state.capitalize(), each.name, note=each.reason) for each in open_checks),
+        *(
+            Answer(
+                each.state.capitalize(),
+                each.name,
+                note=each.reason,
+                is_waiver=each.state == "waived",
+            )
+            for each in open_checks
+        ),
     ]
+
+
+def _urgency(check: CheckResult) -> tuple[bool, bool, float, bool]:
+    """What fails comes first, then what is unchecked, and then the highest utilisation."""
+    is_open, is_bounded = check.state == "unchecked", check.state == "bounded"
+    return check.passes is not False, not is_open, -(check.utilisation or 0.0), is_bounded
 
 
 def _check_row(check: CheckResult) -> list[Cell]:
@@ -61,7 +75,8 @@ def _check_row(check: CheckResult) -> list[Cell]:
 def check_chapter(result: RunResult, verdict: Verdict) -> Chapter:
     """The design life, and each method's partial factors, damage and utilisation."""
     design, head = verdict.design_life, ["Check", "State", "Utilisation", "Basis"]
-    checks = table("", head, [*map(_check_row, verdict.checks)], 20)
+    checks = table("Checks", head, map(_check_row, sorted(verdict.checks, key=_urgency)), 20)
+    checks = checks.worst_first()
     if design is None:
         return Chapter("Checks", tables=[checks])
     spans = [f"{digits(design.cycles)} cycles", *life_spans(design.repeats, design.hours)]

@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
+from fepipe.cli.options import with_verbose
 from fepipe.cli.output import tell
 from fepipe.errors import FepipeError, InputError
 
@@ -34,6 +35,9 @@ _COMMANDS = {
     "fit paris": "fits.paris",
 }
 """The module of `fepipe.cli` and the function of each command, in the order of the help."""
+
+
+_PRINTED_WHOLE = ("init", "report", "export", "list", "schema")
 
 
 def _print_version(wanted: bool) -> None:
@@ -67,6 +71,7 @@ def build_app(only: str | None = None) -> typer.Typer:
     for name in [only] if only else _COMMANDS:
         module, function = _COMMANDS[name].split(".")
         command = getattr(import_module(f"fepipe.cli.{module}"), function)
+        command = command if name in _PRINTED_WHOLE else with_verbose(command)
         (fit if name.startswith("fit ") else app).command(name.removeprefix("fit "))(command)
     if fit.registered_commands:
         app.add_typer(fit, name="fit")

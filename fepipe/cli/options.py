@@ -2,12 +2,14 @@
 
 import ast
 from collections.abc import Callable
-from inspect import Parameter
+from functools import wraps
+from inspect import Parameter, signature
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
 import typer
 
+from fepipe.cli.output import VERBOSE
 from fepipe.core.descriptions import declare_keys, written_keys
 from fepipe.errors import InputError
 
@@ -96,3 +98,22 @@ def with_flags(file: str, table: str, first: str = "") -> Callable[[Command], Co
         return command
 
     return decorate
+
+
+def with_verbose(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command that prints a summary the flag --verbose."""
+    own = signature(command)
+
+    @wraps(command)
+    def verbosely(*, verbose: bool, **options: Any) -> None:
+        VERBOSE.set(verbose)
+        command(**options)
+
+    flag = typer.Option("--verbose", "-v", help="Print the whole summary, and not one screen.")
+    added = Parameter(
+        "verbose", Parameter.KEYWORD_ONLY, default=False, annotation=Annotated[bool, flag]
+    )
+    wrapper: Any = verbosely
+    wrapper.__signature__ = own.replace(parameters=[*own.parameters.values(), added])
+    wrapper.__annotations__ = command.__annotations__ | {"verbose": added.annotation}
+    return verbosely

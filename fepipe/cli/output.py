@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -19,6 +20,10 @@ Shown = TypeVar("Shown", bound="Result")
 
 _INTERRUPTED = 130
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+VERBOSE = ContextVar("verbose", default=False)
+"""Whether --verbose was given."""
 
 
 def plain(text: str) -> str:
@@ -51,14 +56,18 @@ def finish(
     report: bool = True,
     units: "Units | None" = None,
 ) -> None:
-    """Save the result if there is a folder, and then print it."""
+    """Save the result if there is a folder, and then print one screen of it, or all."""
+    from fepipe.report.screen import screen_text, wrapped
     from fepipe.storage import page_of, save
 
     if folder is not None:
         result = save(result, folder, report=report, units=units)
-    show(result, partial(page_of, units=units), as_json)
+    if as_json or VERBOSE.get():
+        show(result, partial(page_of, units=units), as_json)
+    else:
+        print(plain(screen_text(result, page_of(result, units))))
     if folder is not None and not as_json:
-        print(plain(f"\nWrote {', '.join(result.files)} in {folder}"))
+        print(plain("\n".join(wrapped(f"Wrote {', '.join(result.files)} in {folder}"))))
 
 
 @contextmanager

@@ -6,7 +6,7 @@ body. That body runs only when the plots are asked for, so the summary never loa
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ParamSpec
 
@@ -36,6 +36,8 @@ class Answer:
     note: str = ""
     passes: bool | None = None
     """Set on the outcome of a check, which the report then marks."""
+    is_waiver: bool = False
+    """Whether its note is a user's reason, which is never cut short."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,11 @@ class PageTable:
     """The number of further rows that only result.json holds."""
     terminal_rows: int = 0
     """The most rows that the summary shows. With none, the table is for the report only."""
+    is_worst_first: bool = False
+    """The first such table of a page is the one that a summary of one screen shows."""
+
+    def worst_first(self) -> "PageTable":
+        return replace(self, is_worst_first=True)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from fepipe.report.page import Answer, Chapter, Page, PageTable
 from fepipe.report.units import converted
 
 
-def _aligned(rows: Iterable[Sequence[str]]) -> list[str]:
+def aligned(rows: Iterable[Sequence[str]]) -> list[str]:
     """Indented lines with the cells in columns. A line break in a user's cell becomes a space."""
     cells = [[" ".join(cell.splitlines()) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
@@ -17,7 +17,7 @@ def _aligned(rows: Iterable[Sequence[str]]) -> list[str]:
 
 
 def _answers(answers: Iterable[Answer]) -> list[str]:
-    return _aligned((each.name, quantity(each.text, each.unit), each.note) for each in answers)
+    return aligned((each.name, quantity(each.text, each.unit), each.note) for each in answers)
 
 
 def _table(table: PageTable) -> list[str]:
@@ -25,7 +25,7 @@ def _table(table: PageTable) -> list[str]:
     if not rows:
         return []
     lines = [f"  {table.title}"] if table.title else []
-    lines += _aligned([table.head, *rows])
+    lines += aligned([table.head, *rows])
     if more := len(table.rows) + table.left_out - len(rows):
         lines.append(f"  and {more} more, which --json lists")
     return lines
@@ -42,7 +42,7 @@ def _section(title: str, lines: list[str]) -> list[str]:
 
 def _chapter(chapter: Chapter) -> list[str]:
     text = [f"  {line}" for line in chapter.text.splitlines()]
-    steps = _aligned(
+    steps = aligned(
         (step.name, figure(step.value, step.unit, step.safe_side)) for step in chapter.steps
     )
     return _section(chapter.title, _paragraphs([text + steps, *map(_table, chapter.tables)]))
@@ -68,7 +68,7 @@ def summary_text(result: Result, page: Page) -> str:
         [line for line in (result.title, page.subject) if line],
         _section(page.kind, _paragraphs([_answers(page.answers), _answers(page.details)])),
         _section("Warnings", _notes(result.warnings, page)),
-        _section("Input", _aligned(_inputs(result, page))),
+        _section("Input", aligned(_inputs(result, page))),
         *map(_chapter, page.chapters),
         _section("Assumptions", _notes(result.assumptions, page)),
     ]

@@ -42,7 +42,7 @@ def _worst(study: StudyResult, cases: CaseTable, name: str) -> list[Answer]:
     if not known:
         return [Answer(quantity_name(name), NO_FAILURE)]
     value, row = min(known) if is_worst_when_low(name) else max(known)
-    return extreme_answer(name, value, f"row {row}")
+    return extreme_answer(name, value, _row_name(cases, row))
 
 
 def verdict_answers(study: StudyResult) -> list[Answer]:
@@ -62,7 +62,11 @@ def verdict_answers(study: StudyResult) -> list[Answer]:
     answers = [Answer("Verdict", outcome, "", note, outcome == "Passes")]
     for check in study.open_checks[:_TERMINAL_ROWS]:
         where = f"In {counted(check.count, run)}, as in row {check.first_row}: {check.reason}"
-        answers.append(Answer(check.state.capitalize(), check.name, note=where))
+        answers.append(
+            Answer(
+                check.state.capitalize(), check.name, note=where, is_waiver=check.state == "waived"
+            )
+        )
     if more := len(study.open_checks[_TERMINAL_ROWS:]):
         answers.append(Answer("Unchecked or waived", f"{more} more", note="See study.csv."))
     return answers
@@ -82,7 +86,7 @@ def _checked(study: StudyResult, cases: CaseTable) -> list[Answer]:
     return [
         *answer("Rows that fail the check", study.failing_the_check, "", f"of {len(checked)}"),
         *answer("Rows that are incomplete", study.incomplete or None, "", f"of {len(checked)}"),
-        *[Answer("Highest utilisation", highest, note=f"row {worst}")] * has_life,
+        *[Answer("Highest utilisation", highest, note=_row_name(cases, worst))] * has_life,
     ]
 
 
@@ -137,6 +141,21 @@ def _status(point: StudyPoint) -> str | None:
     return point.status or {1.0: "passes", 0.0: "fails", None: None}[point.outputs.get(PASSES)]
 
 
+def _severity(point: StudyPoint, factors: list[str]) -> tuple[float, ...]:
+    """A key that puts the worst row first: by its verdict, or else its life, or else its factor."""
+    outputs = point.outputs
+    lives = (value for name, value in outputs.items() if name.endswith(".cycles"))
+    status = {"fails": 0, "incomplete": 1}.get(_status(point) or "", 2)
+    used = outputs.get("verdict.utilisation", math.inf if status == 0 else 0.0) or 0.0
+    shortest = min((life for life in lives if life is not None), default=math.inf)
+    return status, -used, shortest, *(-(outputs.get(name) or 0.0) for name in factors[:1])
+
+
+def _row_name(cases: CaseTable, row: int) -> str:
+    label = cases.labels[cases.rows.index(row)] if cases.labels else None
+    return f"{label} (row {row})" if label else f"row {row}"
+
+
 def _row_tables(study: StudyResult, cases: CaseTable, factors: list[str]) -> Iterator[PageTable]:
     """The rows' results, in a table for each kind so that many methods fit the page."""
     tested: list[Cell] = [
@@ -146,6 +165,7 @@ def _row_tables(study: StudyResult, cases: CaseTable, factors: list[str]) -> Ite
     checks: list[Cell] = [_status(point) for point in study.points]
     labels = {"Row": [*map(str, cases.rows)], "Label": cases.labels}
     tests = {"Tested (cycles)": tested}
+    order = sorted(range(len(study.points)), key=lambda n: _severity(study.points[n], factors))
     for title, before, results, after in (
         ("Utilisation", {}, _by_method(study, "utilisation"), {"Check": checks}),
         ("Life", tests, _by_method(study, "cycles", "cycles"), {}),
@@ -154,7 +174,10 @@ def _row_tables(study: StudyResult, cases: CaseTable, factors: list[str]) -> Ite
     ):
         if results:
             columns: dict[str, Sequence[Cell]] = {**labels, **before, **results, **after}
-            yield table(title, list(columns), zip_longest(*columns.values()), _TERMINAL_ROWS)
+            rows = list(zip_longest(*columns.values()))
+            yield table(
+                title, list(columns), [rows[n] for n in order], _TERMINAL_ROWS
+            ).worst_first()
 
 
 def _toes(study: StudyResult, cases: CaseTable) -> Chapter:
