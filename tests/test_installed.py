@@ -82,16 +82,24 @@ def test_from_a_git_url(tmp_path):
     assert (tmp_path / "results/butt_weld/stress.vtu").is_file()
 
 
-def test_every_workflow(user, tmp_path):
+def test_every_workflow_runs_and_prints_one_screen(user, tmp_path):
     cases = sorted((ROOT / "workflows").glob("*.toml"))
     jobs = [
         ("study" if "study" in tomllib.loads(c.read_text("utf-8")) else "run", c.stem)
         for c in cases
     ]
     script = f"""
-import fepipe
+import contextlib, io, sys
+from fepipe.cli.app import main
 for command, name in {jobs}:
-    fepipe.save(getattr(fepipe, command)(f"workflows/{{name}}.toml"), name)
+    sys.argv = ["fepipe", command, f"workflows/{{name}}.toml", "-o", name]
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        try:
+            main()
+        except SystemExit as stop:
+            assert not stop.code, name
+    lines = printed.getvalue().splitlines()
+    assert len(lines) <= 30 and max(map(len, lines)) <= 120, (name, lines)
 """
     user("python", "-c", script)
     assert [name for _, name in jobs if not (tmp_path / name / "result.json").is_file()] == []

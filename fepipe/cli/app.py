@@ -37,7 +37,9 @@ _COMMANDS = {
 """The module of `fepipe.cli` and the function of each command, in the order of the help."""
 
 
-_PRINTED_WHOLE = ("init", "report", "export", "list", "schema")
+_ONE_SCREEN = ("run", "solve", "study", "profile", "hotspot", "welds")
+"""The summaries of the other commands are their whole answer, and are not cut."""
+_NO_SUMMARY = ("init", "report", "export", "list", "schema")
 
 
 def _print_version(wanted: bool) -> None:
@@ -71,7 +73,7 @@ def build_app(only: str | None = None) -> typer.Typer:
     for name in [only] if only else _COMMANDS:
         module, function = _COMMANDS[name].split(".")
         command = getattr(import_module(f"fepipe.cli.{module}"), function)
-        command = command if name in _PRINTED_WHOLE else with_verbose(command)
+        command = command if name in _NO_SUMMARY else with_verbose(command, name in _ONE_SCREEN)
         (fit if name.startswith("fit ") else app).command(name.removeprefix("fit "))(command)
     if fit.registered_commands:
         app.add_typer(fit, name="fit")

@@ -100,16 +100,18 @@ def with_flags(file: str, table: str, first: str = "") -> Callable[[Command], Co
     return decorate
 
 
-def with_verbose(command: Callable[..., None]) -> Callable[..., None]:
+def with_verbose(command: Callable[..., None], is_cut: bool) -> Callable[..., None]:
     """Give a command that prints a summary the flag --verbose."""
     own = signature(command)
 
     @wraps(command)
     def verbosely(*, verbose: bool, **options: Any) -> None:
-        VERBOSE.set(verbose)
+        VERBOSE.set(verbose or not is_cut)
         command(**options)
 
-    flag = typer.Option("--verbose", "-v", help="Print the whole summary, and not one screen.")
+    flag = typer.Option(
+        "--verbose", "-v", help="Print the whole summary, and not one screen.", hidden=not is_cut
+    )
     added = Parameter(
         "verbose", Parameter.KEYWORD_ONLY, default=False, annotation=Annotated[bool, flag]
     )

@@ -45,12 +45,12 @@ def test_a_status_needs_a_design_life(cli, root):
 
 
 def test_us_units_are_shown_and_json_stays_in_mpa(cli, case):
-    asked = cli("solve", case(16), "stress_range", "--no-report", "--units", "us").out
+    asked = cli("solve", case(16), "stress_range", "--no-report", "--units", "us", "-v").out
     assert "14.07 ksi" in asked.splitlines()[3]
     assert "thickness 0.5 in (12.7 mm)" in asked
     assert "Verdict at that value" in asked
     in_case = case(16, '[output]\nunits = "us"\n[solve]\nkey = "stress_range"')
-    written = cli("run", in_case, "--no-report").out
+    written = cli("run", in_case, "--no-report", "-v").out
     assert "14.07 ksi" in written.splitlines()[3]
     assert "34 years" in written  # 50·(14.07/16)³
     solved = cli("run", in_case, "--no-report", "--json").json["solved"]

@@ -24,7 +24,14 @@ def test_json_has_each_toe(cli, tmp_path):
 
 def test_the_summary_and_the_folder(cli, tmp_path):
     done = cli(
-        "profile", save(tmp_path / "a.csv", BEAD), "--thickness", "1 cm", "-o", "out", "--no-report"
+        "profile",
+        save(tmp_path / "a.csv", BEAD),
+        "--thickness",
+        "1 cm",
+        "-o",
+        "out",
+        "--no-report",
+        "-v",
     )
     assert done.status == 0
     assert "Critical: the" in done.out

@@ -21,7 +21,7 @@ geometry.kt = [0.5, 1.5, 2.5]
 
 def test_the_summary_the_json_and_the_files_agree(cli, tmp_path):
     (tmp_path / "case.toml").write_text(CASE)
-    summary = cli("study", "case.toml", "--no-report")
+    summary = cli("study", "case.toml", "--no-report", "-v")
     assert summary.status == 0
     said = " ".join(summary.out.split())
     assert "First row Cause 1 1 geometry.kt: must be greater than or equal to 1" in said
@@ -74,7 +74,9 @@ def test_the_map_of_kt_falls_with_the_radius_and_rises_with_the_height(cli, root
 def test_kims_scatter_gives_a_band_beside_his_measured_limit(cli, root):
     """The ten sites at which his specimens failed give an amplitude of 73.9 MPa at 2e6 cycles by
     the same method. The worst of eight drawn toes stands for such a site."""
-    outcome = cli("study", root / "workflows" / "kim_scatter.toml", "--no-report", "-o", "out")
+    outcome = cli(
+        "study", root / "workflows" / "kim_scatter.toml", "--no-report", "-o", "out", "-v"
+    )
     assert "Kim's fatigue limit: 161.08 MPa at 2 000 000 cycles" in outcome.out
     (point,) = json.loads(Path("out", "result.json").read_text(encoding="utf-8"))["points"]
     (limit,) = point["bands"]["notch"]["observations"]

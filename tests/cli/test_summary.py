@@ -17,7 +17,7 @@ main()
 
 
 def test_a_run_without_a_report_loads_no_figure_and_no_other_page(root, tmp_path):
-    words = ["run", root / "workflows/butt_weld.toml", "--no-report", "-o", tmp_path]
+    words = ["run", root / "workflows/butt_weld.toml", "--no-report", "-o", tmp_path, "-v"]
     done = subprocess.run(
         [sys.executable, "-c", LOADED, *words], capture_output=True, encoding="utf-8", check=True
     )

@@ -43,7 +43,7 @@ def test_a_seam_gives_every_point_the_worst_and_its_files(peaked, cli, tmp_path)
         rows = [(float(row["y"]), float(row["hot_spot"])) for row in csv.DictReader(file)]
     assert rows == list(zip(range(0, 21, 5), expected, strict=True))
     assert meshio.read(tmp_path / "out/seam.vtu").point_data["hot_spot"] == pytest.approx(expected)
-    assert "Worst point, 15 mm along the seam" in cli("hotspot", peaked, *words).out
+    assert "Worst point, 15 mm along the seam" in cli("hotspot", peaked, *words, "-v").out
 
 
 @pytest.mark.parametrize(
