@@ -278,6 +278,14 @@ class CrackSolution(LifeSolution):
         depth = self.last_depth if growth.stop == "final_depth" else float(end.size[0])
         outcome = _OUTCOMES[growth.stop].format(depth=depth)
         is_critical = growth.stop == "assessment_diagram"
+        if is_critical and is_as_welded(settings, self.context):
+            notes.warn(
+                "The critical size rests on an assumed residual stress of the yield strength. If "
+                "the joint was heat treated or its residual stress is known, [residual] may give "
+                "a much larger one.",
+                "critical-size-as-welded",
+                Rank.MINOR,
+            )
         if end is start and is_critical:
             outcome = "the flaw is outside BS 7910's diagram as found"
             said = f"The crack growth life is zero: {outcome}, so the highest peak may break it."

@@ -77,12 +77,14 @@ def test_the_crack_stops_on_the_curve(found, stress, residual, toughness, pinned
 
 def test_a_surface_flaw_stops_on_the_curve(crack_run):
     crack = {"shape": "surface", "initial_length": 16, "final_depth": None}
-    life = crack_run(
+    result = crack_run(
         crack | {"law": PARIS | {"toughness": 2400}},
         geometry={"kind": "given", "kt": 1, "hot_spot_factor": 1, "thickness": 30},
         material=STEEL,
         load={"stress_range": 200},
-    ).life.crack
+    )
+    assert "critical-size-as-welded" in [kind.code for kind in result.warning_kinds]
+    life = result.life.crack
     a, c = life.critical_depth, life.critical_length / 2
     # Newman and Raju, at the deepest point and at the surface. As welded, Ks is that of the yield.
     e, x = a / c, a / 30
