@@ -35,6 +35,7 @@ from fepipe.joints.throat import Throat, fillet_round_bar, one_fillet, stated_fi
 from fepipe.notes import Rank
 from fepipe.stress.field import as_text
 from fepipe.stress.hot_spot import RULES, STRUCTURAL
+from fepipe.stress.mesh.surface import BoundarySurface
 from fepipe.structures.checks import NO_RIVAL, could_govern, could_govern_bent, with_membrane
 from fepipe.structures.doubts import warn_of_great_stress, warn_of_idle_steps, warn_of_slight_stress
 from fepipe.structures.field import ResultField
@@ -410,7 +411,8 @@ def model_joint(
         steps = (NO_LOAD, *steps)
     unsure = [*welds.left_out, *(toe for place in welds.doubtful for toe in place.toes)]
     rows = [*welds.rows, *map(WeldRow, unsure if inputs.has_design_life else ())]
-    reader = ToeReader(replace(source, steps=steps), settings, welds.model, rows)
+    boundary = welds.region and BoundarySurface(welds.region, False)
+    reader = ToeReader(replace(source, steps=steps), settings, welds.model, rows, boundary)
     is_large = len(source.result.points) > _MANY_NODES or settings.rule == STRUCTURAL
     found = reader.read(len(welds.rows), notes, inputs.progress if is_large else None)
     stresses = ModelStresses(reader, found, len(steps) > 1 and not inputs.load_steps)
