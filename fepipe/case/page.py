@@ -163,8 +163,8 @@ def run_page(result: RunResult) -> Page:
             if result.verdict
             else shortest_life(result.life)
         ),
-        *(life_answer(method, life) for method, life in lives.items()),
     ]
+    others = [life_answer(method, life) for method, life in lives.items()] or factors
     grade: list[Answer] = []
     if result.scan:
         from fepipe.scans.page import grade_answers
@@ -172,7 +172,7 @@ def run_page(result: RunResult) -> Page:
         grade = grade_answers(result.scan)
     return Page(
         "Fatigue assessment" if lives else "Stress analysis",
-        [*answers, *grade] if lives else [*answers, *factors, *grade],
+        [*answers, *grade, *others] if result.verdict else [*answers, *others, *grade],
         chapters,
         Case,
         details=factors if lives else (),

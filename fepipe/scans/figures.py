@@ -190,11 +190,12 @@ def seam_from_above(axes: Axes, scan: ProfileResult) -> None:
     _stress_ribbons(axes, scan)
     reach, margin = 0.12 * across[-1], 0.006 * np.ptp(along)
     rows = [(n, row) for n, row in enumerate(scan.imperfections, start=1) if row.face == "front"]
+    is_numbered = len(rows) <= _MOST_NUMBERED
     for count, (number, row) in enumerate(rows):
         corner, length = (row.start - margin, row.across - reach), row.end - row.start + 2 * margin
-        name = "" if count else "Imperfection: number and level"
+        name = "" if count else "Imperfection" + ": number and level" * is_numbered
         axes.add_patch(Rectangle(corner, length, 2 * reach, fill=False, ec=INK, lw=0.8, label=name))
-        if len(rows) <= _MOST_NUMBERED:
+        if is_numbered:
             side = np.copysign(1, row.across) * (-1 if row.kind == "toe angle" else 1)
             place = (row.start + row.end) / 2, row.across + 1.8 * reach * side
             axes.text(*place, label(f"{number}: {row.level}"), size=SMALL, ha="center", va="center")

@@ -212,6 +212,10 @@ def test_a_coarse_scan_a_thin_sheet_and_a_gap_are_no_pass(cloud):
     assert "plates over 3 mm" in graded(trace(SOUND), 2, quality="D").quality.reason
     gapped = graded(cloud[abs(cloud[:, 1] - 10) > 5.5], quality="B")
     assert (gapped.quality.level, gapped.quality.status) == ("B", "cannot tell")
+    assert (
+        "too coarse along the seam"
+        in graded(cloud[cloud[:, 1] % 20 == 0], quality="B").quality.reason
+    )
 
 
 def test_a_girth_weld_may_have_more_offset():

@@ -26,6 +26,8 @@ _UNSEEN = (
     "pores and inclusions inside the weld",
     "overlap and cold laps",
 )
+_FURTHEST_APART = 5.0
+"""Sections that are more than this many mm apart only sample the seam."""
 _MOST_ROWS = 200
 _LISTED = 3
 
@@ -104,6 +106,12 @@ def _doubts(
             f"undercut: with points {face.spacing:.2g} mm apart and a noise of {face.noise:.2g} "
             f"mm, it may miss one that is {face.hidden_depth:.2g} mm deep. Scan more finely."
         )
+    if (step := faces[0].step) > 1.01 * _FURTHEST_APART:
+        doubts["sections-too-far-apart"] = (
+            f"The scan is too coarse along the seam: its sections are {step:.3g} mm apart, and a "
+            f"level needs them within {_FURTHEST_APART:g} mm. Lower any section_spacing, or scan "
+            "more lines."
+        )
     for code, text in doubts.items():
         notes.tell(wanted.level, text, code, Rank.UNSAFE)
         yield text
@@ -131,12 +139,12 @@ def _note_basis(wanted: Requirement, faces: Sequence[FaceGauges], notes: Notes) 
         notes.assume("The limits of ISO 5817 were not checked against the standard itself.")
     elif limits.borrowed:
         notes.assume(f"Where {limits.name} gives no limit, that of ISO 5817 holds.")
-    if len(at := faces[0].positions) == 1:
+    if len(faces[0].positions) == 1:
         notes.assume("The one section is graded as if the whole seam were like it.")
-    elif (step := float(np.median(np.diff(at)))) > WIDEST_GAP:
+    elif (step := faces[0].step) > 1.01 * WIDEST_GAP:
         notes.assume(
             f"The sections are {step:.2g} mm apart, so the ends of an imperfection are unsure by "
-            "half of that, and a shorter one may lie between two scan lines."
+            "half of that, and a shorter one may lie between two of them."
         )
     if len(faces) > 1:
         notes.assume("A bead on the back is graded as a second cap.")
@@ -230,7 +238,8 @@ def grade(
         max((int(getattr(each, key).max()) for each in graded), default=0)
         for key in ("at_best", "ranks", "at_worst")
     )
-    worst = len(limits.levels) if left_out else max(worst, _hidden_rank(faces, limits, thickness))
+    is_partial = left_out or faces[0].step > 1.01 * _FURTHEST_APART
+    worst = len(limits.levels) if is_partial else max(worst, _hidden_rank(faces, limits, thickness))
     doubts = [*_doubts(wanted, faces, thickness, notes), *left_out]
     status, reason = _judged(wanted, rows, doubts, thickness > limits.thicker_than)
     unseen = _unseen(wanted, faces)

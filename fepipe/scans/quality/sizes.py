@@ -45,6 +45,11 @@ class FaceGauges:
     def middle(self) -> float:
         return self._usual("middle")
 
+    @cached_property
+    def step(self) -> float:
+        """The usual distance between two sections; 0 for a single one."""
+        return float(np.median(np.diff(self.positions))) if len(self.positions) > 1 else 0.0
+
     @property
     def hidden_depth(self) -> float:
         """The depth of a hollow that noise may hide, or that may lie between two points."""
@@ -106,10 +111,10 @@ def _pooled(values: FloatArray, scatter: float, most: float = math.inf) -> tuple
     return pooled, deviation
 
 
-def _without_strays(angles: FloatArray, positions: FloatArray) -> FloatArray:
+def _without_strays(angles: FloatArray, step: float) -> FloatArray:
     """Return the angles without any that no neighbour bears out, as a spike may mislead a fit."""
     is_known = np.isfinite(angles)
-    if is_known.sum() < _POOLED or np.median(np.diff(positions)) > 1.01 * _CLOSE:
+    if is_known.sum() < _POOLED or step > 1.01 * _CLOSE:
         return angles
     kept = angles.copy()
     kept[is_known] = running_median(angles[is_known], 3)
@@ -149,12 +154,12 @@ def _scatter_and_bias(face: FaceGauges, kind: str, values: FloatArray) -> tuple[
     if kind == "toe angle":  # few points fall on a steep flank
         slopes = 180 - np.nan_to_num(values) - 45 * (face.gauges[0].kind == "fillet")
         steepness = np.tan(np.radians(np.minimum(np.abs(slopes), 70)))
-        return 40 * noise, 0.1 + 3 * spacing * steepness**2
+        return 40 * noise, 0.4 + 3 * spacing * steepness**2
     if kind in HOLLOWS:
         return 0.7 * noise, spacing / 5 * each
     if kind in (LEG, THROAT):
         return noise, spacing / 3 * each
-    return 0.5 * noise, (0.002 + spacing / 20) * each
+    return 0.5 * noise, (0.005 + spacing / 20) * each
 
 
 def _sizes(
@@ -170,7 +175,7 @@ def _sizes(
         is_height = kind in ("excess metal", "convexity")  # which rests on no fit
         values, deviation = _pooled(values, scatter, 4 * scatter if is_height else math.inf)
         if kind == "toe angle":
-            values = _without_strays(values, face.positions)
+            values = _without_strays(values, face.step)
         errors = bias + 2 * deviation
     values = np.abs(values) if kind == "offset" else values
     return Sizes(face, cast(Kind, kind), side, values, errors, places, np.zeros(len(values)))
