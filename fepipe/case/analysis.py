@@ -1,18 +1,16 @@
 """One case, from geometry to life."""
 
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from os import PathLike
 from typing import Literal
 
-from fepipe.case.reading import CaseSource, load_case
+from fepipe.case.reading import CaseSource, load_case, naming
 from fepipe.case.repairs import with_repairs
 from fepipe.case.result import RunResult, Solved
 from fepipe.case.schema import Case, SolveFor, build_joint
 from fepipe.case.unused import note_unused_keys
 from fepipe.core.checking import checked
 from fepipe.core.results import Notes
-from fepipe.errors import InputError, located
+from fepipe.errors import InputError
 from fepipe.joints.section_toe import SectionToe
 from fepipe.life.analysis import assess_joint
 from fepipe.life.result import damages_by_method
@@ -29,7 +27,7 @@ def run(
     solved in `jobs` processes; if unset, on every core.
     """
     loaded = load_case(case)
-    with _in_its_file(case):
+    with naming(case):
         return _run(loaded, progress, jobs=jobs)
 
 
@@ -55,7 +53,7 @@ def solve(
     if "key" not in keys:
         raise InputError("name the key to solve for, here or in the case's [solve] table")
     table = checked(SolveFor, keys)
-    with _in_its_file(case):
+    with naming(case):
         result = _run(loaded.model_copy(update={"solve": table}), progress)
         assert result.solved is not None
         if result.solved.value is None:
@@ -65,10 +63,6 @@ def solve(
         varied, notes = at_solved_value(loaded, result.solved)
         solved = result.solved.model_copy(update={"written_verdict": result.verdict})
         return _run(varied.model_copy(update={"solve": table}), progress, solved, notes)
-
-
-def _in_its_file(case: CaseSource) -> AbstractContextManager[None]:
-    return located(case) if isinstance(case, str | PathLike) else nullcontext()
 
 
 def _run(

@@ -1,5 +1,6 @@
 """Reading a case."""
 
+import re
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
 from os import PathLike
@@ -12,6 +13,10 @@ from fepipe.errors import InputError, located, under_key
 from fepipe.io.toml import read_toml
 
 CaseSource: TypeAlias = str | PathLike[str] | Mapping[str, Any] | Case
+_ABSURD = 1e30
+_OF_ANY_SIZE = ("constant", "title", "name")
+"""The constant of a steep curve, and labels."""
+_WITH_EXPONENT = re.compile(r"(?i)\s*([-+]?\d+\.?\d*e[-+]?\d+)(?:\s|$)")
 _FILE_KEYS = ("file", "back", "seam_file")
 
 
@@ -48,7 +53,26 @@ def load_case(source: CaseSource) -> Case:
         return source
     values, folder = case_values(source)
     with naming(source):
-        return checked(Case, with_specimen(values, folder), folder)
+        tables = with_specimen(values, folder)
+        case = checked(Case, tables, folder)
+        _refuse_absurd(tables)
+    return case
+
+
+def _refuse_absurd(value: Any, key: str = "") -> None:
+    """Refuse a number that no unit explains, before its powers overflow."""
+    if isinstance(value, Mapping):
+        for name, inner in value.items():
+            if name not in _OF_ANY_SIZE:
+                _refuse_absurd(inner, f"{key}.{name}".lstrip("."))
+    elif isinstance(value, list) and value and isinstance(value[0], Mapping):
+        for number, inner in enumerate(value, start=1):
+            _refuse_absurd(inner, f"{key}[{number}]")
+    elif isinstance(value, str) and (number_part := _WITH_EXPONENT.match(value)):
+        _refuse_absurd(float(number_part[1]), key)
+    elif isinstance(value, int | float) and value and not 1 / _ABSURD <= abs(value) <= _ABSURD:
+        size = "large" if abs(value) > 1 else "close to zero"
+        raise InputError(f"{value!s:.24} is too {size} to be meant", key=key)
 
 
 def case_values(source: CaseSource) -> tuple[Mapping[str, Any], Path]:

@@ -71,3 +71,17 @@ def test_the_implied_width_is_stated():
 def test_a_row_of_dashes_for_units_is_no_reading(tmp_path):
     (tmp_path / "gauge.csv").write_text("time,stress\n-,-\n0,0\n1,100\n2,0\n")
     assert fepipe.rainflow(tmp_path / "gauge.csv").sum_of_cubes == 100**3
+
+
+@pytest.mark.parametrize(
+    ("load", "key"),
+    [
+        ({"history": [0, 90, 0], "duration": 1e-300}, r"load\.duration"),
+        ({"stress_range": 90, "scale": "1e300"}, r"load\.scale"),
+        ({"events": [{"stress_range": 90, "repeats": 1e300}]}, r"load\.events\[1\]\.repeats"),
+    ],
+)
+def test_an_absurd_value_is_refused_by_its_key(load, key):
+    case = {"geometry": {"kind": "plate"}, "load": load, "life": {"nominal": {"curve": "FAT71"}}}
+    with pytest.raises(fepipe.InputError, match=key):
+        fepipe.run(case)
