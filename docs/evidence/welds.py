@@ -19,7 +19,7 @@ def _worst(name, meshes, turns):
     for mesh in meshes:
         for is_turned in turns:
             result = fepipe.welds(welded.turned(mesh) if is_turned else mesh)
-            scores.append(welded.scored(name, result, is_turned, pitch=0.25))
+            scores.append(welded.scored(name, result, is_turned))
             warned &= any(kind.code == "faceted-mesh" for kind in result.warning_kinds)
     found, invented, thickness, ends = zip(*scores, strict=True)
     return (min(found), max(invented), min(thickness), min(ends)), warned

@@ -58,13 +58,13 @@ def linear(model):
     return meshio.Mesh(model.points, cells, cell_data=model.cell_data)
 
 
-def scored(name, result, is_turned=False, pitch=None):
+def scored(name, result, is_turned=False):
     """The shares found, invented and of the right thickness, and the share of ends found.
 
-    The coarse pitch that is the default saves time, and can only lose matches.
+    The toes are sampled at a seventh of the least thickness, which is within the tolerance.
     """
     toes = TRUTH[name].toes()
     for toe in toes if is_turned else ():
         toe |= {key: toe[key] @ TURN.T for key in ("line", "directions", "normals")}
         toe["line"] += SHIFT
-    return score(toes, result.model_dump()["welds"], pitch or min(t["thickness"] for t in toes) / 7)
+    return score(toes, result.model_dump()["welds"], min(t["thickness"] for t in toes) / 7)

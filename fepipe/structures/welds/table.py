@@ -27,6 +27,7 @@ _ANSWERS = {
     **dict.fromkeys(("no", "n", "false", "0"), False),
 }
 _IN_DOUBT = "?"
+_REMARK = re.compile(r"(?i)note|comment|remark|description")
 _WORDS = {True: "yes", False: "no", None: ""}
 
 
@@ -47,7 +48,7 @@ _COLUMNS = (
     _text("line"),
     _text("directions", "direction"),
     _text("normals", "normal"),
-    _text("note", "notes", "comment", "comments", "remark", "remarks"),
+    _text("note"),
     Column("thickness", unit="mm", required=False, blanks=True),
     Column("throat", unit="mm", required=False, blanks=True),
 )
@@ -232,7 +233,7 @@ def read_welds(path: Path, found: Mapping[str, Toe], notes: Notes) -> list[WeldR
     table = open_table(path, _COLUMNS)
     known = table.find(_COLUMNS)
     for header in table.headers:
-        if header.text and header not in known.values():
+        if header.label and header not in known.values() and not _REMARK.match(header.label):
             hint = suggestion(header.label, [column.name for column in _COLUMNS])
             raise InputError(f"{path}: there is no use for a column '{header.text:.40}'; {hint}")
     if "line" in known and known["line"].unit not in ("", "mm"):

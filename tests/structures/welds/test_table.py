@@ -128,6 +128,8 @@ def test_a_bad_row_gets_one_message(saved, tmp_path, change, words):
 
 
 def test_a_misspelt_column_is_not_ignored(saved, tmp_path):
+    remarks = {"Remarks": "seen", "": ""}
+    assert fed_back(saved[1], tmp_path / "a.csv", lambda rows: [r | remarks for r in rows])[0].rows
     with pytest.raises(fepipe.InputError, match=r"'troat'.*throat"):
         fed_back(saved[1], tmp_path / "a.csv", lambda rows: [row | {"troat": 4} for row in rows])
 
