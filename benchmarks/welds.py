@@ -65,12 +65,24 @@ def find(path: Path) -> int:
     return len({toe.weld for toe in fepipe.welds(path).welds})
 
 
-JOBS = {"reading": read, "finding": find}
+def check(path: Path) -> int:
+    import fepipe
+
+    life = {"hot_spot": {"curve": "IIW FAT112"}, "throat": {"curve": "IIW FAT36", "size": 5}}
+    geometry = {"kind": "result", "file": path, "welds": "auto"}
+    result = fepipe.run({"geometry": geometry, "load": {"design_cycles": 2e6}, "life": life})
+    assert abs(result.life.hot_spot.utilisation * 1.12 - 1) < 0.005
+    return len({toe.weld for toe in result.welds})
+
+
+JOBS = {"reading": read, "finding": find, "finding and checking": check}
 
 
 def measure(job: str, path: Path) -> dict[str, float]:
+    import fepipe.case.analysis
     import fepipe.io.results.vtu
-    import fepipe.structures.welds.analysis  # noqa: F401
+    import fepipe.structures.welds.analysis
+    import fepipe.structures.welds.joint  # noqa: F401
 
     start = time.process_time()
     welds = JOBS[job](path)

@@ -79,12 +79,15 @@ def _stresses(site: Site) -> UnitStresses:
 
 def _passage(stresses: UnitStresses) -> Blocks:
     """The cycles of stresses that repeat in this order."""
-    from fepipe.fatigue.counting import count_cycles
-
     values = np.array(stresses.normal)
-    values = np.append(np.roll(values, -int(values.argmax())), values.max())
     if not np.ptp(values):
         return Blocks(np.zeros((2, 1)), np.array([values[:1], [0.0]]), np.zeros(1))
+    if len(values) <= 3:  # which make one cycle, so the counter need not be loaded
+        mean = (values.max() + values.min()) / 2
+        return Blocks(np.array([[np.ptp(values)], [0.0]]), np.array([[mean], [0.0]]), np.ones(1))
+    from fepipe.fatigue.counting import count_cycles
+
+    values = np.append(np.roll(values, -int(values.argmax())), values.max())
     cycles = joined(list(count_cycles(iter([values]), "half")))
     cycles = cycles.where(cycles.ranges > _ROUND_OFF * np.ptp(values))
     pairs, which = np.unique([cycles.ranges, cycles.means], axis=1, return_inverse=True)

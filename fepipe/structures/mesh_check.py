@@ -191,10 +191,12 @@ def check_mesh(
     paths: ReadOutPaths,
     settings: HotSpotSettings,
     notes: Notes,
+    is_measured: bool = False,
 ) -> None:
     """Warn of a mesh that is too coarse, too stiff or half as thick, at any point of the toe."""
     _check_lengths(paths, settings, notes)
     seam = placed.seam
     if isinstance(seam, MeshSeam) and placed.model != "shell" and not seam.rule.on_edge:
         _check_layers(seam, settings, notes)
-        _check_half_model(source, seam, settings, notes)
+        if not is_measured:
+            _check_half_model(source, seam, settings, notes)

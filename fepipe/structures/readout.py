@@ -72,10 +72,16 @@ def rule_paths(placed: PlacedSeam, settings: HotSpotSettings) -> ReadOutPaths:
 class StressReader:
     """Reads one step of one array at a time, as each may be large."""
 
-    def __init__(self, source: StressSource, placed: PlacedSeam, settings: HotSpotSettings) -> None:
+    def __init__(
+        self,
+        source: StressSource,
+        placed: PlacedSeam,
+        settings: HotSpotSettings,
+        may_be_idle: bool = False,
+    ) -> None:
         self._source, self._placed, self._settings = source, placed, settings
         self._last: tuple[tuple[int, int], StressReading] | None = None
-        self._stressed_sides: set[int] = set()
+        self._stressed_sides: set[int] = set(range(len(source.arrays) * may_be_idle))
 
     def _reading(self, side: int, step: int) -> StressReading:
         if self._last is None or self._last[0] != (side, step):

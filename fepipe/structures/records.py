@@ -275,9 +275,13 @@ def add_model_notes(
     worst: int,
     settings: HotSpotSettings,
     notes: Notes,
+    is_measured: bool = False,
 ) -> None:
-    """Add the warnings and assumptions about the mesh and the file, at the toe point `worst`."""
-    check_mesh(source, placed, paths, settings, notes)
+    """Add the warnings and assumptions about the mesh and the file, at the toe point `worst`.
+
+    A thickness that `is_measured` in the model cannot be twice the model's.
+    """
+    check_mesh(source, placed, paths, settings, notes, is_measured)
     _note_stress_source(source, placed, paths, notes)
     _note_shell_edge(placed, worst, settings, notes)
     _note_section_rule(placed, paths, worst, settings, notes)

@@ -419,6 +419,19 @@ def _warn_of_oblique_stress(seam: HotSpotResult, geometry: ResultGeometry, notes
         )
 
 
+def _warn_of_stray_toe(
+    source: "StressSource",
+    geometry: ResultGeometry,
+    inputs: JointInputs,
+    stress: float,
+    notes: Notes,
+) -> None:
+    if inputs.has_design_life:
+        from fepipe.structures.welds.stray import warn_of_stray_toe
+
+        warn_of_stray_toe(source, geometry, inputs.load_steps, stress, notes)
+
+
 def _under_load_cases(
     source: "StressSource", geometry: ResultGeometry, inputs: JointInputs, notes: Notes
 ) -> Joint:
@@ -432,6 +445,7 @@ def _under_load_cases(
     stress = StressResult(hot_spot_factor=1.0, hot_spot_rule=seam.rule)
     survey = cache(partial(SeamSurvey, geometry, replace(source, steps=inputs.load_steps)))
     rows = np.array([point.hot_spot for point in seam.points])
+    _warn_of_stray_toe(source, geometry, inputs, float(np.abs(rows).max()), notes)
     if not rows.any():
         rows = _changing(rows, survey().at_toe, False, notes)
     sites = tuple(
@@ -522,6 +536,7 @@ def joint_of(
         return _under_load_cases(source, geometry, inputs, notes)
     field = ResultField(source, geometry)
     seam = field.seam(notes)
+    _warn_of_stray_toe(source, geometry, inputs, abs(seam.hot_spot), notes)
     if inputs.methods and not inputs.has_design_life:  # a verdict has a check of it
         _warn_of_oblique_stress(seam, geometry, notes)
     if not inputs.has_load and inputs.methods:

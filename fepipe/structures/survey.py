@@ -104,7 +104,7 @@ class SeamSurvey:
         at_toe = structural_stress(rule, found.swapaxes(-1, -2))
         parts, seam = [at_toe, found[:, :, 0]], self.placed.seam
         if isinstance(seam, MeshSeam):
-            under = self._read_if_there(_under_weld(seam, self._toes))
+            under = self._read_if_there(under_weld(seam, self._toes))
             parts += [] if under is None else [under[:, :, 0]]
         return np.concatenate(parts, axis=2)
 
@@ -152,7 +152,7 @@ class SeamSurvey:
         found = self._wider(seam).boundary.region.locate(points.reshape(-1, 3), 1e-3 * thickness)
         inside = np.isfinite(found.gap).reshape(points.shape[:3])
         low, high = inside[:, 0].any(axis=1), inside[:, 1].any(axis=1)
-        return bool((low & ~high & _under_weld(seam, toes).reached.any(axis=1)).any())
+        return bool(not high.any() and (low & under_weld(seam, toes).reached.any(axis=1)).any())
 
     @property
     def _probed_toes(self) -> IntArray:
@@ -192,7 +192,7 @@ class SeamSurvey:
         return bool((paths.reached.any(axis=1) & counts.any(axis=0) & ~is_held).any())
 
 
-def _under_weld(seam: MeshSeam, toes: IntArray) -> ReadOutPaths:
+def under_weld(seam: MeshSeam, toes: IntArray) -> ReadOutPaths:
     """The other face under the weld, where that face runs on flat and has no toe of its own."""
     thickness, frames = seam.thickness, seam.frames
     behind = thickness * _UNDER_WELD[:, None] * frames.directions[toes, None]

@@ -248,6 +248,12 @@ class ModelChecks:
             yield replace(along, dnv_class=settings.parallel_class if is_dnv else None)
             yield self._shear()
         yield from self._unread()
+        if (idle := sure & ~stresses.has_any(~found.is_idle)).any():
+            yield Check.unchecked(
+                "toes without stress",
+                f"The file's stress is exactly zero at {self._named(idle)}. The solver may not "
+                "have written it for those elements; if they carry no load, waive this check.",
+            )
         yield from self._doubts()
 
     def _shear(self) -> Check:
@@ -264,8 +270,8 @@ class ModelChecks:
             reason = "It is not in the file, and is taken to carry no more than the welded face."
             yield Check.bounded(OTHER_FACE, reason)
             return
-        reason = "It is read opposite each toe, as unwelded."
-        rows = stresses.plain((found.back, found.back_far), on_face)
+        reason = "It is read opposite each toe, and in a solid under the weld, as unwelded."
+        rows = stresses.other_face(on_face)
         yield self._check(OTHER_FACE, "plate", rows, reason)
         has_back = stresses.has_any(~np.isnan(found.back_far[..., 0].sum(axis=0)))
         if (lacking := on_face & ~has_back).any():
@@ -292,17 +298,21 @@ class ModelChecks:
             return one_fillet(size, thickness)
         return stated_fillets(size, penetration, thickness)
 
-    def _throats(self, usual: float | None, penetration: float) -> tuple[dict[int, Throat], ...]:
+    def throats(self, usual: float | None, penetration: float) -> tuple[dict[int, Throat], ...]:
         """By toe, the throats that are stated, and the weakest that the other fillets may have."""
         stated, least, attached = {}, {}, set()
         if "shell" not in self.welds.model:
             attached = {row.toe.weld for row in self.welds.rows if row.toe.plate_ends} - {""}
+        given = [row for row in self.welds.rows if row.throat and row.toe.weld]
+        # A throat on any toe's row serves its whole weld, and of several the least.
+        of_weld = {r.toe.weld: r.throat for r in sorted(given, key=lambda r: -(r.throat or 0.0))}
         for toe, row in enumerate(self.welds.rows):
             carries = row.toe.plate_ends
             if carries is None:  # ahead of an attachment that ends on it, a plate runs on
                 carries = row.toe.weld not in attached or self.stresses.has_twin[toe]
             carries = carries and row.toe.kind in ("corner", "bar")
-            if size := row.throat or (usual if carries else None):
+            size = row.throat or of_weld.get(row.toe.weld) or usual
+            if size and (carries or (row.throat and row.toe.kind == "butt")):
                 stated[toe] = self._throat(toe, size, penetration)
             elif carries:
                 size = min(_LEAST_THROAT, 0.7 * row.toe.thickness)
@@ -310,7 +320,7 @@ class ModelChecks:
         return stated, least
 
     def _stated_roots(self, size: float | None, penetration: float) -> Check:
-        stated, least = self._throats(size, penetration)
+        stated, least = self.throats(size, penetration)
         reason = "It is from the forces in each plate that ends at a weld."
         name = STATED_ROOT if least else ROOT
         return self._check(name, "root", self.stresses.roots(stated), reason, stated)
@@ -328,7 +338,7 @@ class ModelChecks:
     def _roots(self) -> Iterator[Check]:
         if self.has_throat:
             return
-        stated, least = self._throats(None, 0.0)
+        stated, least = self.throats(None, 0.0)
         if stated:
             yield self._stated_roots(None, 0.0)
         if least:
@@ -450,7 +460,16 @@ def _add_notes(checks: ModelChecks, inputs: JointInputs, notes: Notes) -> None:
         for row in [row for row in rows if row.detail_class or row.treatment][:1]:
             text = f"{row.where}: a weld's class and treatment serve [life.hot_spot] alone. Add it."
             notes.warn(text, "class-of-weld-unused", Rank.UNCHECKED)
-    if inputs.has_throat and "shell" in checks.welds.model:
+    used = [rows[toe].toe for toe in checks.throats(None, 0.0)[0]]
+    names = {toe.name for toe in used} | {toe.weld for toe in used if toe.weld}
+    for row in [row for row in rows if row.throat and not {row.toe.name, row.toe.weld} & names][:1]:
+        notes.warn(
+            f"{row.where}: the throat is not used, as no plate ends at that weld. If one does, "
+            "write yes under plate_ends on a toe of its face.",
+            "throat-unused",
+            Rank.DOUBTFUL,
+        )
+    if (inputs.has_throat or used) and "shell" in checks.welds.model:
         notes.assume(
             "A shell does not show its welds, so a plate that ends at one is taken as welded from "
             "both faces, unless the table of welds says one_sided."

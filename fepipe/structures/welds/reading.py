@@ -25,12 +25,12 @@ from fepipe.structures.readout import StressReader
 from fepipe.structures.records import add_model_notes
 from fepipe.structures.schema import HotSpotSettings
 from fepipe.structures.source import NO_LOAD, StressSource
+from fepipe.structures.survey import under_weld
 from fepipe.structures.welds.rows import WeldRow
 from fepipe.structures.welds.seams import BatchSeam, ToePoints, batch_seam, points_of
 
 _FINE_EDGE, _COARSE_EDGE = "type-b", "type-b-coarse"
 _MESH_CODES = ("mesh-too-coarse", "mesh-too-stiff")
-_THICKNESS_CODES = ("half-model", "model-thickness-differs")
 _MOST_KEPT = 2**26
 """Stresses of all steps together that are kept in memory. More are read again for each batch."""
 _MOST_POINTS = 2_000_000
@@ -53,6 +53,10 @@ class ToeStresses:
     """σ⊥ (loads, points) on the back by the rule `structural`, where that is the toe's."""
     is_unfit: BoolArray
     """Where the mesh is far too coarse or too stiff."""
+    is_idle: BoolArray
+    """Where the file's stress is exactly zero, as it is where a solver did not write it."""
+    under: list[tuple[IntArray, FloatArray]]
+    """Some points, each several times, and the stresses on the back under their welds."""
 
     @property
     def is_read(self) -> BoolArray:
@@ -97,6 +101,7 @@ class ToeReader:
         self.toes = np.repeat(np.arange(len(rows)), np.diff(self.starts))
         """The toe of each point."""
         self.rules = self._rules()
+        self._is_measured = "shell" in model or not any(row.where for row in rows)
         self.causes: dict[int, str] = {}
         """Why a toe could not be read at all."""
 
@@ -206,12 +211,14 @@ class ToeReader:
             if reached.any():
                 self._read_batch(which[reached], settings, found, notes)
             return
-        reader, steps = StressReader(self.source, placed, settings), list(self.source.steps)
+        reader = StressReader(self.source, placed, settings, may_be_idle=True)
+        steps = list(self.source.steps)
         readings = reader.components(paths, steps, notes)
         at_toe = structural_stress(RULES[settings.rule], readings[:, 0])
         worst = int(np.abs(at_toe[..., 0]).max(axis=0).argmax())
-        add_model_notes(self.source, placed, paths, worst, settings, notes)
+        add_model_notes(self.source, placed, paths, worst, settings, notes, self._is_measured)
         found.at_toe[:, which], found.is_unfit[which] = at_toe, unfit_mesh(placed, paths, settings)
+        found.is_idle[which] = ~np.nan_to_num(readings).any(axis=(0, 1, 3, 4))
         if settings.rule == STRUCTURAL:
             found.through[:, which] = readings[:, 0, :, 0, 1]
         name = settings.rule if seam.rule.on_edge else DEFAULT_RULE
@@ -225,6 +232,15 @@ class ToeReader:
         stores = (found.front, found.front_far), (found.back, found.back_far)
         for face, (near, far) in zip(faces, stores[: 2 - rule.on_edge], strict=False):
             near[:, which], far[:, which] = structural_stress(rule, face), face[..., -1]
+        if self.model != "shell" and len(faces) > 1:
+            # The back changes slowly along a toe, so it is followed from its highest point alone.
+            sizes = np.abs(np.nan_to_num(found.back[:, which])).max(axis=(0, 2))
+            order = np.lexsort((-sizes, self.toes[which]))
+            tops = order[np.diff(self.toes[which][order], prepend=-1) != 0]
+            if (under := under_weld(seam, tops)).reached.any():
+                states = reader.components(under, steps, Notes())[:, 0].swapaxes(-1, -2)
+                points = which[tops][np.nonzero(under.reached)[0]]
+                found.under.append((points, states[:, under.reached]))
 
     def read(
         self, welds: int, notes: Notes, progress: Callable[[int, int], None] | None = None
@@ -232,8 +248,10 @@ class ToeReader:
         """Read every toe. Only the first `welds` are sure to be welds, and are heard in `notes`."""
         states = np.full((5, len(self.source.steps), len(self.points), 3), np.nan)
         at_toe, front, front_far, back, back_far = states
-        through, is_unfit = at_toe[..., 0].copy(), np.zeros(len(self.points), dtype=bool)
-        found = ToeStresses(at_toe, front, front_far, back, back_far, through, is_unfit)
+        through, flags = at_toe[..., 0].copy(), np.zeros((2, len(self.points)), dtype=bool)
+        found = ToeStresses(
+            at_toe, front, front_far, back, back_far, through, flags[0], flags[1], []
+        )
         own, done, errors = Notes(), 0, []
         for toes in (*self._batches(range(welds)), *self._batches(range(welds, len(self.rows)))):
             told = own if toes[0] < welds else Notes()
@@ -255,9 +273,8 @@ class ToeReader:
             )
         sizes = np.abs(np.nan_to_num(at_toe)).max(axis=(1, 2))[:, None, None]
         states[np.abs(states) < _ROUND_OFF * sizes] = 0
-        if "shell" in self.model or not any(row.where for row in self.rows):
-            for code in _THICKNESS_CODES:  # it is the model's own, and no user's
-                own.withdraw(code)
+        if self._is_measured:
+            own.withdraw("model-thickness-differs")
         _tell_once(own, notes)
         return found
 
@@ -276,7 +293,7 @@ class ToeReader:
             seam, placed = self._placed(points, settings)
             distances = np.linspace(0, far, 9)
             paths = seam.on_surface(np.arange(len(points)), distances)
-            reader = StressReader(self.source, placed, settings)
+            reader = StressReader(self.source, placed, settings, may_be_idle=True)
             try:
                 values = reader.components(paths, list(self.source.steps), Notes())[:, 0, :, 0]
             except InputError:  # the file need hold stresses at the read-out points alone

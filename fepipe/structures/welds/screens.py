@@ -104,6 +104,15 @@ class ModelStresses:
         weights = plain_weights(states, self.are_steps)
         return Rows.weighted(states, weights, np.tile(points, len(faces)))
 
+    def other_face(self, toes: BoolArray) -> Rows:
+        """The same on the back of the plate, opposite each toe and under its weld."""
+        parts = [self.plain((self.found.back, self.found.back_far), toes)]
+        for points, states in self.found.under:
+            known = np.nan_to_num(states)
+            rows = Rows.weighted(known, plain_weights(known, self.are_steps), points)
+            parts.append(rows[toes[self.reader.toes[rows.points]]])
+        return Rows.joined(parts)
+
     def shear(self, toes: BoolArray) -> Rows:
         """The effective stress, at each toe that has more shear than IIW leaves out."""
         reader, states = self.reader, np.nan_to_num(self.found.at_toe)

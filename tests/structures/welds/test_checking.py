@@ -1,0 +1,264 @@
+"""All the welds of a model in one run. A utilisation is a known stress over its class, or that of
+the same toe described by hand.
+"""
+
+import csv
+from pathlib import Path
+
+import meshio
+import numpy as np
+import pytest
+
+import fepipe
+from tests.meshes import grid, moved, six, tensors, turned
+
+BRACKET = Path(__file__).parents[3] / "workflows/data/bracket.frd"
+WAYS = ["steps", "nominal", "cases"]
+FAT100 = {"hot_spot": {"curve": "IIW FAT100"}}
+THROAT = {"throat": {"curve": "IIW FAT36", "size": 5}}
+
+
+def tee(folder, plate=None, stem=None, bending=0.0, size=10, stem_height=40, turn=False):
+    """A 10 mm shell in the xy plane, with an 8 mm stem along x = 0. Each has its own stresses."""
+    y = np.arange(0, 51, 10)
+    flat = grid("quad8", np.arange(-60, 61, size), y)
+    upright = grid("quad8", np.linspace(0, stem_height, 1 + max(stem_height // 8, 1)), y)
+    parts = [flat, (upright[0][:, ::-1], upright[1])]
+    faces = {"S top": [], "S bottom": []}
+    for (points, _), own, bent in zip(parts, (plate or {}, stem or {}), (0, bending), strict=True):
+        values = {key: v(*points.T) if callable(v) else v for key, v in own.items()}
+        for sign, found in zip((1, -1), faces.values(), strict=True):
+            found.append(tensors(len(points), **values) + tensors(len(points), zz=sign * bent))
+    points = np.vstack([each for each, _ in parts])
+    cells = np.vstack([flat[1], upright[1] + len(flat[0])])
+    data = {name: six((turned if turn else np.array)(np.vstack(v))) for name, v in faces.items()}
+    thickness = [np.repeat([10.0, 8.0], [len(flat[1]), len(upright[1])])]
+    points = moved(points) if turn else points
+    mesh = meshio.Mesh(points, [("quad8", cells)], data, {"thickness": thickness})
+    meshio.write(folder / "tee.vtu", mesh)
+    return folder / "tee.vtu"
+
+
+def run(file, way="steps", life=FAT100, welds="auto", geometry=None, **tables):
+    """2e6 cycles from no load to the file's stresses, in one of the three ways to say so."""
+    geometry = {"kind": "result", "file": file, "welds": welds} | (geometry or {})
+    load = {"design_cycles": 2e6}
+    if way == "nominal":
+        geometry["nominal_stress"], load["stress_range"] = 10, 10
+    if way == "cases":
+        cases = [{"step": 1, "channel": "F"}]
+        load = {"history": {"F": [0, 1, 0]}, "cases": cases, "design_blocks": 2e6}
+    return fepipe.run({"geometry": geometry, "load": load, "life": life} | tables)
+
+
+def checks(result):
+    return {check.name: check for check in result.verdict.checks}
+
+
+def table_of(file, edit):
+    """The model's welds.csv, with the rows that `edit` returns."""
+    fepipe.save(fepipe.welds(file), file.parent / "found", report=False)
+    with (path := file.parent / "found/welds.csv").open(encoding="utf-8-sig") as stream:
+        rows = list(csv.DictReader(stream))
+    with path.open("w", newline="", encoding="utf-8") as stream:
+        writer = csv.DictWriter(stream, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(filter(None, map(edit, rows)))
+    return path
+
+
+def on_stem(row):
+    return float(row["thickness [mm]"]) == 8
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_each_toe_has_its_own_utilisation_and_the_worst_is_first(way, tmp_path):
+    """σxx is 80 MPa at the most on one side of the stem, and 3/4 of that on the other."""
+    plate = {"xx": lambda x, y, z: (30 + y) * np.where(x < 0, 0.75, 1)}
+    result = run(tee(tmp_path, plate, {"yy": 9}), way)
+    first, second, *stem = result.welds
+    assert result.verdict.status == "passes"
+    assert result.verdict.utilisation == pytest.approx(0.8, rel=1e-3)
+    assert first.utilisation == pytest.approx(result.verdict.utilisation)
+    assert (first.check, first.point, first.hot_spot) == ("toe", (0, 50, 0), pytest.approx(80))
+    assert second.utilisation < 0.7
+    assert [weld.utilisation for weld in stem] == pytest.approx([9 / 90] * 2, rel=1e-3)
+    assert min(value for _, value in first.utilisation_along) == pytest.approx(0.3, rel=1e-3)
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize(
+    ("name", "field", "expected"),
+    [
+        ("along the weld", {"xx": 20, "yy": lambda x, y, z: 100 + y}, 150 / 90),
+        ("shear", {"xx": 60, "yy": 60, "xy": 60}, 120 / 100),
+        ("plate", {"xx": lambda x, y, z: 1 + 12 * np.abs(x)}, 181 / 160),
+    ],
+)
+def test_each_check_can_govern(way, name, field, expected, tmp_path):
+    result = run(tee(tmp_path, field, turn=way == "steps"), way)
+    assert result.verdict.status == "fails"
+    assert result.welds[0].check == result.verdict.check
+    assert checks(result)[name].utilisation == pytest.approx(expected, rel=2e-3)
+    assert result.welds[0].utilisation == pytest.approx(expected, rel=2e-3)
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_a_root_is_checked_from_the_forces_in_its_plate(way, tmp_path):
+    """Two throats of 5 mm carry 8 mm of plate; IIW's FAT36 is for that stress."""
+    file = tee(tmp_path, {"xx": 10}, {"zz": 30, "yz": 40})
+    assert checks(run(file, way))["root"].state == "unchecked"
+    assert run(file, way, waive={"root": "Full penetration"}).verdict.status == "passes"
+    result = run(file, way, FAT100 | THROAT)
+    assert (result.verdict.check, result.welds[0].check) == ("root", "root")
+    assert result.welds[0].utilisation == pytest.approx(50 * 0.8 / 36, rel=2e-3)
+
+
+def test_a_weld_on_one_face_bends_its_throat(tmp_path):
+    """F/a + 6·F·e/a², with e = (8 + 5)/2."""
+
+    def edit(row):
+        return row | {"throat [mm]": 5, "one_sided": "yes"} if on_stem(row) else row
+
+    file = tee(tmp_path, {"xx": 10}, {"zz": 4})
+    result = run(file, welds=table_of(file, edit))
+    assert result.verdict.check == "root"
+    assert result.verdict.utilisation == pytest.approx(32 * (1 / 5 + 39 / 25) / 36, rel=2e-3)
+
+
+def test_a_row_has_its_own_class_rule_and_treatment(tmp_path):
+    file = tee(tmp_path, {"xx": 60}, bending=50)
+
+    def by_plate(**keys):
+        path = table_of(file, lambda row: row | keys if on_stem(row) else row)
+        result = run(file, welds=path, waive={"root": "Full penetration"})
+        assert result.verdict.utilisation == pytest.approx(result.welds[0].utilisation)
+        return {weld.thickness: weld.utilisation for weld in result.welds[::-1]}
+
+    assert by_plate(**{"class": "FAT63"}) == pytest.approx({10: 0.6, 8: 50 / 63}, rel=2e-3)
+    assert by_plate(rule="dnv-b") == pytest.approx({10: 0.6, 8: 0.56}, rel=2e-3)
+    assert by_plate(treatment="ground")[8] < 0.46
+    with pytest.raises(fepipe.InputError, match=r"welds\.csv.*FAT999"):
+        by_plate(**{"class": "FAT999"})
+
+
+@pytest.mark.parametrize(("stress", "status"), [(20, "passes"), (80, "incomplete")])
+def test_a_deleted_row_is_unchecked_where_its_stress_is_high(stress, status, tmp_path):
+    file, waive = tee(tmp_path, {"xx": stress}, {"zz": 5}), {"root": "Full penetration"}
+    path = table_of(file, lambda row: on_stem(row) and row)
+    assert run(file, welds=path, waive=waive).verdict.status == status
+    path = table_of(file, lambda row: row if on_stem(row) else row | {"check": "no"})
+    assert run(file, welds=path, waive=waive).verdict.status == "passes"
+
+
+@pytest.mark.parametrize(("stress", "state"), [(40, "bounded"), (60, "unchecked")])
+def test_a_coarse_mesh_stops_a_pass_only_where_the_stress_is_high(stress, state, tmp_path):
+    assert checks(run(tee(tmp_path, {"xx": stress}, size=30)))["mesh at the toes"].state == state
+
+
+def test_a_point_that_cannot_be_read_costs_only_itself(tmp_path):
+    plate = {"xx": lambda x, y, z: np.where((x > 0) & (y > 45), np.nan, 30 + y)}
+    result = run(tee(tmp_path, plate, stem_height=8))
+    assert (result.verdict.status, checks(result)["unread points"].state) == (
+        "incomplete",
+        "unchecked",
+    )
+    whole, holed, *short = result.welds
+    assert (whole.utilisation, whole.unread_points) == (pytest.approx(0.8, rel=1e-3), 0)
+    assert 0.64 < holed.utilisation < 0.71
+    assert 0 < holed.unread_points < 4
+    assert [(weld.utilisation, weld.hot_spot) for weld in short] == [(None, None)] * 2
+
+
+def test_km_is_on_the_membrane_stress(tmp_path):
+    file, km = tee(tmp_path, stem={"zz": 50}, bending=20), {"km": 1.4, "model_is_aligned": True}
+    result = run(file, misalignment=km, waive={"root": "Full penetration"})
+    expected = [(70 + 20) / 100, (70 + 20) / 160]  # the relieved toe has the other as its back
+    assert [weld.utilisation for weld in result.welds[:2]] == pytest.approx(expected, rel=2e-3)
+    assert checks(result)["toes without stress"].state == "unchecked"
+
+
+def test_a_sharp_corner_is_unchecked_where_its_stress_is_high(tmp_path):
+    """A solid plate with a rib that has no fillet, and a toe that the user has added far off."""
+    axes = np.arange(0, 121, 10), [0, 10, 20, 30], np.arange(0, 41, 10)
+    points, cells = grid("hexahedron20", *axes, keep=lambda x, y, z: z < 10 or 30 < x < 40)
+    (table := tmp_path / "welds.csv").write_text(
+        "name,thickness,line,directions,normals,plate_ends\n"
+        "mine,10,(90 0 10) (90 30 10),(1 0 0),(0 0 1),no\n"
+    )
+    for stress, state in ((30, "bounded"), (70, "unchecked")):
+        data = {"S": six(tensors(len(points), xx=stress * (points[:, 2] <= 10)))}
+        result = run(meshio.Mesh(points, [("hexahedron20", cells)], data), welds=table)
+        assert checks(result)["places that might be welds"].state == state
+
+
+@pytest.fixture(scope="module")
+def bracket():
+    return run(BRACKET, geometry={"between": [0, 1, 2, 3]})
+
+
+def test_a_found_toe_has_the_stress_of_the_same_toe_by_hand(bracket):
+    for weld in bracket.welds:
+        keys = {"seam": weld.line, "between": [0, 1, 2, 3]}
+        found = fepipe.hotspot(BRACKET, None, weld.directions[0], weld.thickness, weld.rule, **keys)
+        assert weld.hot_spot == pytest.approx(found.hot_spot, rel=0.005)
+    assert {weld.rule for weld in bracket.welds} == {"0.5t-1.5t", "type-b-coarse"}
+
+
+def test_no_toe_by_hand_has_another_utilisation_under_mixed_load_cases():
+    history = dict(zip("abc", np.random.default_rng(1).normal(0, 0.3, (3, 200)), strict=True))
+    cases = [{"step": n + 1, "channel": name} for n, name in enumerate("abc")]
+    case = {"load": {"history": history, "cases": cases, "design_blocks": 1e4}, "life": FAT100}
+    geometry = {"kind": "result", "file": BRACKET}
+    result = fepipe.run(case | {"geometry": geometry | {"welds": "auto"}})
+    for weld in result.welds[:2]:
+        toe = {"seam": weld.line, "direction": weld.directions[0], "thickness": weld.thickness}
+        by_hand = fepipe.run(case | {"geometry": geometry | toe}).verdict
+        assert weld.utilisation == pytest.approx(by_hand.utilisation, rel=0.02)
+
+
+def test_the_model_is_saved_with_its_utilisation_and_drawn_again(bracket, tmp_path):
+    fepipe.save(bracket, tmp_path, report=False)
+    model = meshio.read(tmp_path / "model.vtu")
+    values, worst = model.point_data["utilisation"], bracket.welds[0]
+    assert values.max() == pytest.approx(bracket.verdict.utilisation)
+    assert np.linalg.norm(model.points[values.argmax()] - worst.point) < worst.thickness
+    stored = fepipe.load_result(tmp_path)
+    assert stored.welds == bracket.welds
+    assert "model" in fepipe.figures(stored)
+    assert np.interp(5, worst.profile.distance, worst.profile.stress) < worst.hot_spot
+
+
+def test_without_a_life_the_toes_are_ranked_by_stress():
+    result = fepipe.run(
+        {"geometry": {"kind": "result", "file": BRACKET, "welds": "auto", "step": 1}}
+    )
+    stresses = [weld.hot_spot for weld in result.welds]
+    assert stresses == sorted(stresses, reverse=True)
+    assert (result.verdict, result.welds[0].utilisation) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("toe", "direction", "is_stray"),
+    [
+        ((50, 0, 10), (1, 0, 0), False),
+        ((50, 0, 0), (1, 0, 0), True),
+        ((50, 0, 10), (0, 1, 0), True),
+    ],
+)
+def test_a_toe_by_hand_on_no_weld_does_not_pass(toe, direction, is_stray):
+    keys = {"toe": toe, "direction": direction, "thickness": 10, "step": 1}
+    assert ("toe on no weld" in checks(run(BRACKET, welds=None, geometry=keys))) == is_stray
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"toe": (0, 0, 0)}, "toe is for one toe"),
+        ({"welds": None}, 'say where the weld is.*welds = "auto"'),
+        ({"welds": None, "toe": (0, 0, 0), "thickness": 10}, "needs its direction"),
+    ],
+)
+def test_keys_that_do_not_go_together_are_named(keys, message):
+    with pytest.raises(fepipe.InputError, match=message):
+        run(BRACKET, geometry={"step": 1} | keys)
