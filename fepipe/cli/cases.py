@@ -48,7 +48,10 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Run a case from geometry to life, and to a verdict if it has a design life."""
-    with progress_bar(_SOLID_PROGRESS) as progress:
+    has_welds = dict(fepipe.load_case(case).geometry).get("welds")
+    with progress_bar(
+        "Finding and reading the welds" if has_welds else _SOLID_PROGRESS
+    ) as progress:
         result = fepipe.run(case, progress=progress, jobs=jobs)
     if check and result.verdict is None:
         raise InputError(f"{case}: {_NO_DESIGN_LIFE}")
