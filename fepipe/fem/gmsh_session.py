@@ -3,6 +3,8 @@
 import ctypes
 import locale
 import os
+import platform
+import shutil
 import signal
 import sys
 import threading
@@ -17,10 +19,12 @@ import numpy as np
 from fepipe.arrays import FloatArray, IntArray
 from fepipe.errors import FepipeError
 
-_SYSTEM_PACKAGES = (
-    "libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxext6 libxft2 libfontconfig1 "
-    "libxinerama1 libgomp1"
-)
+_INSTALLERS = {
+    "apt-get install": "libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxext6 libxft2 "
+    "libfontconfig1 libxinerama1 libgomp1",
+    "dnf install": "mesa-libGLU mesa-libGL libXrender libXcursor libXfixes libXext libXft "
+    "fontconfig libXinerama libgomp",
+}
 _OPTIONS = {
     "General.Terminal": 0,
     "General.Verbosity": 1,
@@ -145,15 +149,24 @@ def _signal_handlers_kept() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
+def library_advice() -> str:
+    """Say how this system gets the libraries that gmsh needs."""
+    again = "install it again for this Python: python -m pip install --force-reinstall gmsh"
+    if platform.system() == "Windows":
+        return f"Install Microsoft's Visual C++ Redistributable (x64), and {again}"
+    if platform.system() == "Darwin":
+        return f"Its library comes with its package, so {again}"
+    commands = [f"sudo {tool} {names}" for tool, names in _INSTALLERS.items()]
+    own = [command for command in commands if shutil.which(command.split()[1])]
+    return f"Its libraries come with: {own[0]}" if own else f"On Debian, run: {commands[0]}"
+
+
 def _started() -> Any:
     """Return gmsh, started. Starting it resets signals and the locale, and adds to two paths."""
     try:
         import gmsh
     except (ImportError, OSError) as error:
-        raise MesherMissing(
-            f"gmsh cannot start ({error}). On Debian or Ubuntu its libraries come with: "
-            f"sudo apt-get install {_SYSTEM_PACKAGES}"
-        ) from None
+        raise MesherMissing(f"gmsh cannot start ({error}). {library_advice()}") from None
     if not gmsh.isInitialized():
         callers_locale = locale.setlocale(locale.LC_ALL)
         with _signal_handlers_kept():

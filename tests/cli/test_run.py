@@ -151,3 +151,14 @@ def test_without_gmsh_a_given_case_runs_and_meshing_says_what_to_install(
     assert failed.status == 1
     packages = failed.err.partition("sudo apt-get install ")[2].strip()
     assert f'GMSH_LIBRARIES="{packages}"' in (root / ".bin/setup").read_text()
+
+
+@pytest.mark.parametrize(
+    ("system", "words"), [("Windows", "Visual C++"), ("Darwin", "pip install")]
+)
+def test_the_advice_on_missing_libraries_fits_the_system(system, words, monkeypatch):
+    from fepipe.fem.gmsh_session import library_advice
+
+    monkeypatch.setattr("platform.system", lambda: system)
+    assert words in library_advice()
+    assert "apt" not in library_advice()
