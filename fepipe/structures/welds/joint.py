@@ -421,7 +421,7 @@ def model_joint(
         steps = (NO_LOAD, *steps)
     unsure = [*welds.left_out, *(toe for place in welds.doubtful for toe in place.toes)]
     rows = [*welds.rows, *map(WeldRow, unsure if inputs.has_design_life else ())]
-    boundary = welds.region and BoundarySurface(welds.region, False)
+    boundary = BoundarySurface(welds.region, False) if welds.region else None
     reader = ToeReader(replace(source, steps=steps), settings, welds.model, rows, boundary)
     is_large = len(source.result.points) > _MANY_NODES or settings.rule == STRUCTURAL
     found = reader.read(len(welds.rows), notes, inputs.progress if is_large else None)
