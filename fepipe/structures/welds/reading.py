@@ -237,7 +237,8 @@ class ToeReader:
             sizes = np.abs(np.nan_to_num(found.back[:, which])).max(axis=(0, 2))
             order = np.lexsort((-sizes, self.toes[which]))
             tops = order[np.diff(self.toes[which][order], prepend=-1) != 0]
-            if (under := under_weld(seam, tops)).reached.any():
+            tops = tops[[not self.rows[toe].toe.plate_ends for toe in self.toes[which[tops]]]]
+            if len(tops) and (under := under_weld(seam, tops)).reached.any():
                 states = reader.components(under, steps, Notes())[:, 0].swapaxes(-1, -2)
                 points = which[tops][np.nonzero(under.reached)[0]]
                 found.under.append((points, states[:, under.reached]))

@@ -1,5 +1,6 @@
 """Many toes laid on a model's surface as one seam, so that all are read in one batch."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -46,7 +47,16 @@ class ToePoints:
 def points_of(toe: Toe, model: ModelKind, spacing: float | None) -> ToePoints:
     """The points at which a toe is read: those that a seam with the same line has."""
     points = ToePoints(np.zeros(1), toe.line[:1], toe.directions[:1], toe.normals[:1])
-    if toe.length:
+    axes = np.hstack([toe.directions, toe.normals])
+    if len(axes) == 2 and (axes[0] == axes[1]).all() and (size := toe.length):  # as most are
+        count = max(math.ceil(size / (spacing or toe.thickness / 2) - 1e-9), 1)
+        shares, normal = np.arange(count + 1)[:, None] / count, unit(toe.normals[:1])
+        origins = toe.line[0] + shares * (toe.line[1] - toe.line[0])
+        direction = unit(perpendicular_part(toe.directions[:1], normal))
+        points = ToePoints(
+            size * shares[:, 0], origins, direction + 0 * shares, normal + 0 * shares
+        )
+    elif toe.length:
         line = toe_line(toe.line, spacing or toe.thickness / 2)
         given = np.append(0, length(np.diff(toe.line, axis=0)).cumsum())
         directions, normals = (
