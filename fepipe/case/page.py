@@ -107,15 +107,18 @@ def _source_chapters(result: RunResult) -> Iterator[Chapter]:
         from fepipe.structures.page import seam_chapter
 
         yield seam_chapter(result.seam)
-    if result.welds and result.model:
-        from fepipe.structures.welds.checked_page import welds_chapter
-
-        yield welds_chapter(result.welds, result.model)
     if result.seam_cases:
         from fepipe.structures.page import cases_chapter
 
         damages = {method_label(m): each for m, each in damages_by_method(result.sites).items()}
         yield cases_chapter(result.seam_cases, result.site, damages)
+
+
+def _welds(result: RunResult) -> Iterator[Chapter]:
+    if result.welds and result.model:
+        from fepipe.structures.welds.checked_page import welds_chapter
+
+        yield welds_chapter(result.welds, result.model)
 
 
 def _overview(result: RunResult, get_field: Callable[[], "SectionField | None"]) -> Iterator[Plot]:
@@ -144,6 +147,7 @@ def run_page(result: RunResult) -> Page:
         factors += answer(f"{name} in shear", load.shear_range, "MPa")
     geometry = result.inputs["geometry"]
     chapters = [
+        *_welds(result),
         *([check_chapter(result, result.verdict)] if result.verdict else []),
         *solved_chapters(result.solved),
         _lives(result),

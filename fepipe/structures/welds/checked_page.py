@@ -53,5 +53,5 @@ def welds_chapter(welds: Sequence[CheckedWeld], model: CheckedModel) -> Chapter:
         bool(w.check) and (w.utilisation is None or w.utilisation > 1) for w in welds
     ):
         text += f" The utilisation is over 1 at {failing}."
-    listed = table("The worst first", head, map(_row, welds), _IN_TERMINAL)
+    listed = table("The worst first", head, map(_row, welds), _IN_TERMINAL).worst_first()
     return Chapter("Welds", _plots(welds, model), tables=[listed], text=text)

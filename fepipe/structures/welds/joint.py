@@ -33,9 +33,10 @@ from fepipe.joints.site import (
 )
 from fepipe.joints.throat import Throat, fillet_round_bar, one_fillet, stated_fillets
 from fepipe.notes import Rank
-from fepipe.stress.field import as_text
+from fepipe.stress.field import as_text, dot, length
 from fepipe.stress.hot_spot import RULES, STRUCTURAL
 from fepipe.stress.mesh.surface import BoundarySurface
+from fepipe.stress.welds.toes import Toe
 from fepipe.structures.checks import NO_RIVAL, could_govern, could_govern_bent, with_membrane
 from fepipe.structures.doubts import warn_of_great_stress, warn_of_idle_steps, warn_of_slight_stress
 from fepipe.structures.field import ResultField
@@ -61,6 +62,12 @@ _DETAILS: dict[Role | None, Detail] = {
     "flush": Detail("butt", "butt"),
 }
 _KINDS: dict[Role | None, PlaceKind] = {"toe": "toe", "root": "root"}
+
+
+def _surrounds(toe: Toe) -> bool:
+    """Whether a toe runs all round an attachment, on the plate that this stands on."""
+    spokes = toe.line - toe.line.mean(axis=0)
+    return toe.is_closed and bool(dot(spokes, toe.directions).sum() > 0.3 * length(spokes).sum())
 
 
 @dataclass(eq=False)
@@ -310,6 +317,8 @@ class ModelChecks:
             carries = row.toe.plate_ends
             if carries is None:  # ahead of an attachment that ends on it, a plate runs on
                 carries = row.toe.weld not in attached or self.stresses.has_twin[toe]
+            elif row.toe.weld in attached and _surrounds(row.toe) and not row.throat:
+                carries = carries and self.stresses.has_twin[toe]
             carries = carries and row.toe.kind in ("corner", "bar")
             size = row.throat or of_weld.get(row.toe.weld) or usual
             if size and (carries or (row.throat and row.toe.kind == "butt")):
