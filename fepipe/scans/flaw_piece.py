@@ -16,6 +16,7 @@ from fepipe.arrays import BoolArray, FloatArray
 from fepipe.errors import FepipeError
 from fepipe.fem.settings import FemSettings
 from fepipe.fem.solid.seam_piece import SeamPiece, averaged_stresses, graded
+from fepipe.geometry.scan.filtering import SplineFilter
 from fepipe.geometry.scan.outlines import SolvedFace
 from fepipe.geometry.scan.points import smooth_step
 from fepipe.geometry.scan.weld import MeasuredWeld
@@ -29,6 +30,9 @@ _SIZES = 0.1, 0.25
 """The range of the finest elements, mm. Between its ends they are 0.4 of the flaw's radius."""
 _FINE_PITCH = 0.5
 """mm. With sections farther apart, the worst one is drawn out by the difference."""
+_ALONG, _NOISE = 1.2, 1.5
+"""The wavelength in mm of a filter along the seam, and the deviations of a contour's noise by which
+it may move the surface at most."""
 _MOST_MISS = 0.12
 """By more than this the mesh may not miss the plane section's stress."""
 
@@ -74,6 +78,10 @@ def _rises(
     used = np.union1d(beyond, beyond - 1)
     welds = [flaw.measured(index).welds[place.face] for index in used.tolist()]
     heights = np.array([_above_plate(each, own, place.number, along_plate) for each in welds])
+    along, smoothing = positions[used] - positions[used[0]], own.contour.smoothing
+    smooth = SplineFilter(along, _ALONG)(heights + 0j, _ALONG)(along).real
+    noise = _NOISE * np.sqrt(smoothing.noise_density / smoothing.shortest)
+    heights += np.clip(smooth - heights, -noise, noise)
     rises = heights - _above_plate(own, own, place.number, along_plate)
     return np.asarray(PchipInterpolator(positions[used], rises)(wanted).T)
 
@@ -86,8 +94,8 @@ def _straight_between(heights: FloatArray, is_kept: BoolArray) -> FloatArray:
     return straight
 
 
-def _piece(flaw: FlawSections, toe: Toe) -> tuple[SeamPiece, float]:
-    """Return the piece round a flaw, and the x of its worst path."""
+def _piece(flaw: FlawSections, toe: Toe) -> tuple[SeamPiece, SeamPiece, float]:
+    """Return the piece round a flaw, its worst section as a groove, and the x of the worst path."""
     measured = flaw.measured(flaw.worst)
     plan, place, thickness = measured.plan, measured.places[flaw.notch], measured.plan.thickness
     faces = next(faces for _, faces in measured.outlines(None) if place in faces)
@@ -95,7 +103,8 @@ def _piece(flaw: FlawSections, toe: Toe) -> tuple[SeamPiece, float]:
     assert toe.path_start is not None
     contour = weld.contour.at(face.along)
     start = weld.section.from_given(np.array([complex(*toe.path_start)]))
-    root = float(face.points[np.abs(contour - start).argmin()].real)
+    nearest = np.abs(contour - start).argmin()
+    root = float(face.points[nearest].real)
     size = float(np.clip(0.4 * toe.assessed_radius, *_SIZES))
     spans = np.concatenate([each.points.real for each in faces.values()])
     first = spans.min() - thickness if weld.is_butt else 0.0
@@ -105,17 +114,18 @@ def _piece(flaw: FlawSections, toe: Toe) -> tuple[SeamPiece, float]:
     at_ends = [(end, end, (size + inner) / 2) for end in flaw.ends]
     y = graded(before - margin, after + margin, [(before, after, inner), *at_ends], 0.0)
     local = weld.borders[place.number].plate.local(contour)
-    nearest = np.abs(contour - start).argmin()
     sense = np.sign((local[-1] - local[0]).real * (face.points[-1] - face.points[0]).real)
     reach, apart = max(thickness / 2, 3 * ACROSS), np.abs(x - root)
     rises = _rises(flaw, place, local[nearest].real + sense * (x - root), y)
     rises = _straight_between(rises.T, (y > before - 2) & (y < after + 2)).T
-    top = _heights(face, x)[:, None] + smooth_step(apart, 1.5 * reach, reach)[:, None] * rises
+    groove = _heights(face, x)[:, None]
+    top = groove + smooth_step(apart, 1.5 * reach, reach)[:, None] * rises
     other = next((each for key, each in faces.items() if key.face != place.face), None)
     bottom = np.full(len(x), -thickness / 2) if other is None else -_heights(other, x)
     under = None if plan.mirrored else _straight_between(bottom, apart < ACROSS)
-    top = _straight_between(top, apart < 2 * ACROSS)
-    return SeamPiece(x, y, top, under, thickness, 0.6 * size), root
+    top, groove = (_straight_between(each, apart < 2 * ACROSS) for each in (top, groove))
+    piece, near = SeamPiece(x, y, top, under, thickness, 0.6 * size), np.linspace(-inner, inner, 5)
+    return piece, replace(piece, y=near, top=np.repeat(groove, len(near), axis=1)), root
 
 
 def flaw_factors(flaw: FlawSections, toe: Toe) -> FloatArray:
@@ -123,16 +133,17 @@ def flaw_factors(flaw: FlawSections, toe: Toe) -> FloatArray:
 
     A flaw that cannot be solved is a `FepipeError`, which says why.
     """
-    piece, root = _piece(flaw, toe)
+    piece, even, root = _piece(flaw, toe)
     settings = FemSettings(poisson_ratio=flaw.measured(flaw.worst).plan.poisson_ratio)
-    columns, middle = np.abs(piece.x - root) <= ACROSS, int(np.abs(piece.y).argmin())
-    near = piece.y[middle - 2 : middle + 3]
-    even = replace(piece, y=near, top=np.repeat(piece.top[:, [middle]], len(near), axis=1))
+    columns = np.abs(piece.x - root) <= ACROSS
     endless = averaged_stresses(even, columns, AVERAGING_LENGTH, settings).max(axis=(1, 2))
     scales = np.array([toe.kf_averaged, toe.kf_averaged_bending]) / endless
     if not abs(scales[0] - 1) <= _MOST_MISS:
         raise FepipeError("its walls are too steep or too sharp for the 3D mesh")
     along = averaged_stresses(piece, columns, AVERAGING_LENGTH, settings).max(axis=1)
+    # What is left of each line's own noise is averaged over as much length as depth.
+    windows = piece.y[:, None] + AVERAGING_LENGTH * np.linspace(-0.5, 0.5, 9)
+    along = np.array([np.interp(windows, piece.y, each).mean(axis=1) for each in along])
     # Each section takes the highest value of the length of seam that it stands for.
     halfway = (flaw.positions[1:] + flaw.positions[:-1]) / 2
     found = np.array([np.interp(flaw.positions, piece.y, each) for each in along])
