@@ -22,6 +22,11 @@ _SCATTER = {
 _UNASSESSED = {"face": "Face", "start": "From (mm)", "end": "To (mm)", "reason": "Why"}
 _SKIPPED = {"number": "Section", "position": "Position (mm)", "problem": "Why"}
 
+_ASSESSED = {
+    "pooled": "Kf is the mean of like sections",
+    "solid": "Kf is from the short flaw in 3D",
+}
+
 
 def _interval(toe: Toe) -> str:
     return limits_text(toe.toe_radius_interval, "mm", figures=3)
@@ -145,9 +150,11 @@ def scan_page(scan: ProfileResult) -> Page:
     error = f"± {_percent(toe.kf_averaged_error)} %. " * (toe.kf_averaged_error is not None)
     misaligned = toe.kf_misaligned if section.secondary_bending else None
     bound = "a lower bound, as the radius is unresolved" * toe.kt_is_lower_bound
+    plane = toe.kf_averaged if toe.assessed_by in _ASSESSED else None
     doubt = "" if toe.resolved else "; unresolved"
     answers = [
         *answer("Kf, averaged stress", toe.kf, note=error + place),
+        *answer("As a plane section", plane, note=_ASSESSED.get(toe.assessed_by, "")),
         *answer("With misalignment", misaligned, note="averaged over membrane stress"),
         *answer("Kt in tension", toe.kt, note=bound if toe.kf_averaged else place),
         *answer("Toe radius", toe.toe_radius, "mm", f"95 %: {_interval(toe)} mm{doubt}"),
