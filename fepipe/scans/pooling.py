@@ -67,17 +67,15 @@ class Runs:
 
         One that shows a hollow of its own has no like, and is left out.
         """
+        runs = self.whole[[section.number - 1 for section in sections]]
+        is_usual = np.bincount(runs, [1 if each.hollows else -1 for each in sections]) > 0
 
         def kind(section: ScanSection) -> tuple[object, ...]:
-            own = section.number * bool(section.hollows and not _is_usual(section))
-            return self.whole[section.number - 1], own, *map(notch_name, section.notches)
+            run = self.whole[section.number - 1]
+            own = section.number if section.hollows and not is_usual[run] else None
+            return run, own, *map(notch_name, section.notches)
 
-        def _is_usual(section: ScanSection) -> bool:
-            return shown[self.whole[section.number - 1]] > 0
-
-        shown, lenders, found = defaultdict[int, int](int), defaultdict(list), {}
-        for section in sections:
-            shown[self.whole[section.number - 1]] += 1 if section.hollows else -1
+        lenders, found = defaultdict(list), {}
         for section in sections:
             if section.number in solved and not section.problem:
                 lenders[kind(section)].append(section)

@@ -45,7 +45,8 @@ _SPATTER_SHAPE = 0.3
 
 def spline_gain(wave_numbers: FloatArray, wavelength: float) -> FloatArray:
     """Return the part of each ripple's height that a `SplineFilter` of this wavelength keeps."""
-    return 1 / (1 + np.square(np.square(wave_numbers * (wavelength / (2 * math.pi)))))
+    squares = np.square(wave_numbers * (wavelength / (2 * math.pi)))
+    return np.asarray(1 / (1 + squares * squares))
 
 
 class SplineFilter:
