@@ -16,7 +16,7 @@ import numpy as np
 from fepipe.arrays import BoolArray, FloatArray, IntArray
 from fepipe.errors import FepipeError
 from fepipe.fem.gmsh_session import gmsh_model
-from fepipe.fem.solid.mesh import SolidMesh, mended, quadratic_mesh
+from fepipe.fem.solid.mesh import SolidMesh, inverted_elements, mended, quadratic_mesh
 from fepipe.geometry.attachment import FLANK_ANGLE, Attachment
 
 Place: TypeAlias = tuple[float, float, float]
@@ -27,6 +27,10 @@ _GROWTH = 0.8
 """The increase in element size per unit distance, at a density of 1."""
 _LONGEST = 12.0
 """The longest element of a plate, in its thicknesses, at a density of 1."""
+_NARROW, _LONGEST_IF_WIDE = 12.5, 4.0
+"""A plate over this many thicknesses wide bends both ways, which longer elements would lock."""
+_MOST_ADDED = 8
+"""Elements that are added round the corner, where the plate's edge is too near for fewer."""
 _READ_OUT = (0.3, 1.5)
 """The distances from the toe between which hot-spot rules read the surface, in thicknesses."""
 _TRIANGLE, _QUADRANGLE, _TETRAHEDRON, _PRISM, _PYRAMID = 2, 3, 4, 6, 7
@@ -63,6 +67,17 @@ class _Layout:
 
     joint: Attachment
     density: float
+    added: int = 0
+    """Further elements round the corner."""
+
+    @property
+    def longest(self) -> float:
+        """The longest element of the plate at a density of 1."""
+        thickness, narrowness = (
+            self.joint.thickness,
+            _NARROW * self.joint.thickness / self.joint.width,
+        )
+        return thickness * min(max(_LONGEST * narrowness**2, _LONGEST_IF_WIDE), _LONGEST)
 
     @property
     def bottom(self) -> float:
@@ -86,7 +101,7 @@ class _Layout:
 
         They are finest where the corner starts, as the peak stress is seldom far from there.
         """
-        joint, count = self.joint, round(_CORNER_ELEMENTS * self.density)
+        joint, count = self.joint, round(_CORNER_ELEMENTS * self.density) + self.added
         (x, z), growth = joint.corner, _GROWTH / self.density
         first = math.pi / 2 * joint.leg / count
         end = 1 - _graded(z, 0.6 * first, growth)[::-1] / z
@@ -110,7 +125,7 @@ class _Layout:
         upper_toe = 0.4 * leg + _GROWTH * math.hypot(out, up - leg, back)
         read = min(max(out - leg, _READ_OUT[0] * thickness), _READ_OUT[1] * thickness)
         read_out = 0.25 * read + _GROWTH * math.hypot(out - leg - read, up, back)
-        largest = _LONGEST * (joint.attachment_thickness if up > leg else thickness)
+        largest = _LONGEST * joint.attachment_thickness if up > leg else self.longest
         return min(toe, upper_toe, read_out, largest) / self.density
 
 
@@ -301,10 +316,13 @@ def mesh_attachment(joint: Attachment, density: float) -> AttachmentMesh:
 
     Element sizes are inversely proportional to `density`. At 1, Kt is good to about 1 %.
     """
-    layout = _Layout(joint, density)
-    mesh, swept, on_arc = _curved(quadratic_mesh(*_tetrahedra(layout)), layout)
+    for added in range(0, _MOST_ADDED + 1, 2):
+        layout = _Layout(joint, density, added)
+        mesh, swept, on_arc = _curved(quadratic_mesh(*_tetrahedra(layout)), layout)
+        if not inverted_elements(sound := mended(mesh)).any():
+            break
     parts = zip(pairwise(joint.toe_ends), layout.layers(), strict=True)
     stations = np.concatenate([[0.0], *(a + (b - a) * layers[1:] for (a, b), layers in parts)])
     planes = np.interp(joint.position(mesh.points), stations, 2 * np.arange(len(stations)))
     groups = np.where(swept, planes.round().astype(int), -1)
-    return AttachmentMesh(mended(mesh), stations, groups, on_arc)
+    return AttachmentMesh(sound, stations, groups, on_arc)

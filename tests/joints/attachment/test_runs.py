@@ -180,3 +180,18 @@ def test_the_verdict_sweeps_the_solved_plate_and_has_the_upper_toe():
     assert result.verdict.status == "passes"
     assert 1.1 < used["plate"] * 160 / 50 < result.stress.hot_spot_factor * 1.05
     assert 0 < used["toe on the attachment"] < 50 / 90
+
+
+def test_a_gusset_on_a_wide_plate_converges_on_two_meshes():
+    stress = fepipe.run({"geometry": SHARP | {"width": 300, "length": 400, "height": 150}}).stress
+    assert len(stress.solid.hot_spot_convergence) == 2
+    assert stress.hot_spot_error < 0.005
+
+
+def test_a_weld_that_nearly_reaches_the_plates_edge_is_meshed():
+    from fepipe.fem.solid.attachment_mesh import mesh_attachment
+    from fepipe.fem.solid.mesh import inverted_elements
+    from fepipe.geometry.attachment import Attachment
+
+    meshed = mesh_attachment(Attachment(10, 26.3, 5, 10, 7.7, 7, 1, 1), 1.0)
+    assert not inverted_elements(meshed.mesh).any()
