@@ -26,8 +26,7 @@ if TYPE_CHECKING:
     from fepipe.scans.analysis import profile
     from fepipe.storage import figures, load_result, save
     from fepipe.structures.analysis import hotspot
-    from fepipe.structures.part.inspection import inspect
-    from fepipe.structures.welds.analysis import welds
+    from fepipe.structures.part.inspection import inspect, welds
     from fepipe.studies.analysis import study
 
 _HOMES = {
@@ -52,7 +51,7 @@ _HOMES = {
     "solve": "case.analysis",
     "stress_field": "case.field",
     "study": "studies.analysis",
-    "welds": "structures.welds.analysis",
+    "welds": "structures.part.inspection",
 }
 
 __all__ = [

@@ -142,8 +142,8 @@ def part_body(part: SolvedPart) -> Body:
     groups = {kind: loading.held(kind) for kind in dict.fromkeys(loading.supports.values())}
     groups |= {f"load_{step}": on for step, (_, on) in enumerate(loading.loads, start=1)}
     sets = {name: faces.triangles[faces.on(numbers)] for name, numbers in groups.items()}
-    if part.toes:
-        toes = np.vstack([toe.probe.origins for toe in part.toes])
+    if part.stresses:
+        toes = np.vstack([zone.origins for zone in part.toes.zones])
         sets["toe"] = np.unique(cKDTree(mesh.points).query(toes)[1])[:, None]
     axes, is_held = held_axes(faces, loading)
     is_turned = (axes != np.eye(3)).any(axis=(1, 2)) & ~is_held.all(axis=1)

@@ -54,11 +54,12 @@ class Body:
 
 @dataclass(frozen=True)
 class Refinement:
-    """Elements of one size within a radius of some points, mm."""
+    """Elements of one size within a radius of some points and of some faces' edges, mm."""
 
     points: Sequence[Point]
     size: float
     radius: float
+    faces: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -156,6 +157,12 @@ def _set_sizes(model: Any, sizes: Sizes) -> None:
     for each in sizes.refinements:
         distance, ramp = field.add("Distance"), field.add("Threshold")
         field.setNumbers(distance, "PointsList", [model.occ.addPoint(*at) for at in each.points])
+        if each.faces:
+            faces = [model.getEntities(2)[face] for face in each.faces]
+            curves = model.getBoundary(faces, combined=False, oriented=False)
+            longest = max(model.occ.getMass(*curve) for curve in curves)
+            field.setNumbers(distance, "CurvesList", [tag for _, tag in curves])
+            field.setNumber(distance, "Sampling", 4 + round(2 * longest / each.size))
         largest = max(sizes.largest, 1.01 * each.size)
         numbers = {"InField": distance, "SizeMin": each.size, "SizeMax": largest}
         numbers["DistMin"] = each.radius

@@ -1,7 +1,7 @@
 """Solving a CAD part on meshes that are refined at its toes until their stresses agree."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TypeAlias
@@ -12,7 +12,6 @@ from fepipe.arrays import FloatArray
 from fepipe.core.results import Notes
 from fepipe.fem.settings import FemSettings
 from fepipe.notes import Rank
-from fepipe.stress.hot_spot import structural_stress
 from fepipe.structures.part.loading import (
     Loading,
     PartSolution,
@@ -23,28 +22,28 @@ from fepipe.structures.part.loading import (
 from fepipe.structures.part.model import PartModel
 from fepipe.structures.part.refinement import (
     MOST_UNKNOWNS,
+    ROUGH,
     MeshPlan,
-    ToeProbe,
     ToeStresses,
-    read_probes,
     step_errors,
 )
 from fepipe.structures.part.result import PartMesh, PartResult, PartSupport, ToeError
 from fepipe.structures.part.schema import PartSettings
-from fepipe.structures.part.shape import OpenPart, note_reading, open_part
+from fepipe.structures.part.shape import Faces, OpenPart, note_reading, open_part
+from fepipe.structures.part.toes import PartToes
 
 Progress: TypeAlias = Callable[[int, int], None]
 
-ERROR_SHARE = 30
+_ERROR_SHARE = 50
 """The error to refine to, in multiples of `solver.tolerance`, which is sized for a plane."""
 _STEP = 1.4
 """From one density to the next, which about doubles the unknowns."""
-_SCOUTING, _SURVEY = 0.4, 1.3
-"""The densities of the mesh that ranks a large part's toes, and of the one that finds them."""
+_SURVEY, _SURVEY_ROUND = 1.3, 24
+"""Of the mesh on which the toes are placed: its density, and its elements round a circle."""
+_CHEAP = 20_000
+"""Unknowns that cost next to nothing. A smaller model starts denser, unless it may be coarse."""
 _COMFORTABLE = 400_000
-"""Unknowns. A larger part has its mild toes meshed coarsely, and is refined no further."""
-_CHEAP = 0.03 * 20_000
-"""The unknowns that cost next to nothing, times the error that is asked for."""
+"""Unknowns. A larger model has its mild toes meshed coarsely, and is refined no further."""
 _MOST_MESHES = 4
 _FAR_OFF = 0.15
 """An error past which the stresses are too uncertain for a pass."""
@@ -57,77 +56,91 @@ class SolvedPart:
     solution: PartSolution
     loading: Loading
     settings: FemSettings
-    toes: list[ToeStresses]
+    toes: PartToes
+    stresses: list[ToeStresses]
     result: PartResult
     """Without its `errors`, which depend on how the steps are combined."""
     notes: Notes
 
     @cached_property
     def model(self) -> PartModel:
-        name = Path(self.result.file).name
-        return PartModel.of(name, self.solution.mesh, self.solution.stresses)
+        return PartModel.of(Path(self.result.file).name, self.solution.mesh, self.solution.stresses)
+
+    def errors(self, steps: Sequence[int], act_together: bool) -> list[ToeError]:
+        """Return each toe's largest stress and its error: in a step, between steps, or in all."""
+        mixes, found = np.eye(1 + len(self.loading.loads))[list(steps), 1:], []
+        if len(mixes) > 1 and not act_together:
+            mixes = (mixes[:, None] - mixes)[np.triu_indices(len(mixes), 1)]
+        for toe in self.stresses:
+            sizes = np.abs(mixes @ toe.fine[..., 0])
+            if act_together:
+                stress, errors = sizes.sum(axis=0), np.sum([*map(toe.errors, mixes)], axis=0)
+            else:
+                stress, errors = sizes, toe.errors(mixes[sizes.max(axis=1).argmax()])
+            found.append(ToeError(name=toe.zone.name, hot_spot=stress.max(), error=errors.max()))
+        return found
 
 
+def survey_model(part: OpenPart) -> tuple[PartModel, Faces]:
+    """Return the part on a mesh that shows its shape, with no stress. A large one is refused."""
+    plan = MeshPlan(part.shape)
+    plan.refuse_size(plan.unknowns(_SURVEY))
+    mesh, faces = part.mesh(plan.sizes(_SURVEY, _SURVEY_ROUND), [])
+    plan.refuse_size(mesh.points.size)
+    return PartModel.of(Path(part.shape.file).name, mesh, [np.zeros((len(mesh.points), 6))]), faces
+
+
+@dataclass(eq=False)
 class _Meshes:
     """Solves the meshes of one part in turn, and counts them in the run's progress."""
 
-    def __init__(
-        self, part: OpenPart, loading: Loading, settings: FemSettings, progress: Progress | None
-    ) -> None:
-        self._part, self._loading, self._settings, self._progress = (
-            part,
-            loading,
-            settings,
-            progress,
-        )
-        self.solved: list[PartMesh] = []
+    part: OpenPart
+    loading: Loading
+    toes: PartToes
+    settings: FemSettings
+    progress: Progress | None
+    solved: list[PartMesh] = field(default_factory=list)
 
     def tell(self, to_come: int) -> None:
-        """The mesh on which the toes are placed counts as the first."""
-        if self._progress:
-            self._progress(1 + len(self.solved), 1 + len(self.solved) + to_come)
+        """The mesh on which the toes were placed counts as the first."""
+        if self.progress:
+            self.progress(1 + len(self.solved), 1 + len(self.solved) + to_come)
 
     def solve(
         self, plan: MeshPlan, density: float, to_come: int
     ) -> tuple[PartSolution, list[FloatArray]]:
         self.tell(1 + to_come)
-        mesh, faces = self._part.mesh(plan.sizes(density), self._loading.guided)
+        mesh, faces = self.part.mesh(plan.sizes(density), self.loading.guided)
         plan.refuse_size(mesh.points.size)
-        solution = solve_part(mesh, faces, self._loading, self._settings)
-        readings = read_probes(plan.probes, solution)
-        pairs = zip(plan.probes, readings, strict=True)
-        across = [structural_stress(probe.rule, each[:, :, 0]) for probe, each in pairs]
-        worst = [max(step, key=abs) for step in np.hstack(across).tolist()] if across else []
+        solution = solve_part(mesh, faces, self.loading, self.settings)
+        model = PartModel.of("the part", mesh, solution.stresses)
+        stresses = self.toes.read(model.source(range(1, len(solution.loads) + 1)))
+        across = np.hstack(stresses)[..., 0].tolist() if stresses else []
+        worst = [max(step, key=abs) for step in across]
         self.solved.append(
             PartMesh(elements=len(mesh.elements), unknowns=mesh.points.size, hot_spot=worst)
         )
-        return solution, readings
+        return solution, stresses
 
-
-def _refined(
-    meshes: _Meshes, plan: MeshPlan, target: float
-) -> tuple[PartSolution, list[ToeStresses]]:
-    """Solve denser meshes until the error is within `target`, or the next would be too large."""
-    if not plan.probes:
-        return meshes.solve(plan, _SURVEY, 0)[0], []
-    if plan.unknowns(1.0) > _COMFORTABLE:
-        plan.refuse_size(plan.unknowns(_STEP * _SCOUTING))
-        plan = plan.graded(meshes.solve(plan, _SCOUTING, 2)[1])
-    usual = plan.unknowns(1.0)
-    density = (
-        min(max(_CHEAP / (usual * max(target, 0.03)), 1.0), 4.0, 0.7 * MOST_UNKNOWNS / usual) ** 0.5
-    )
-    coarse = meshes.solve(plan, density / _STEP, 1)[1]
-    while True:
-        solution, fine = meshes.solve(plan, density, 0)
-        toes = [ToeStresses(*each, density) for each in zip(plan.probes, fine, coarse, strict=True)]
-        is_last = (
-            len(meshes.solved) >= _MOST_MESHES
-            or solution.mesh.points.size * _STEP**2.5 > _COMFORTABLE
-        )
-        if is_last or step_errors(toes).max() <= target:
-            return solution, toes
-        coarse, density = fine, density * _STEP
+    def refined(self, plan: MeshPlan, target: float) -> tuple[PartSolution, list[ToeStresses]]:
+        """Solve denser meshes until the error is within `target`, or the next is too large."""
+        if plan.zones and plan.unknowns(1.0) > _COMFORTABLE:
+            plan.refuse_size(plan.unknowns(_STEP * ROUGH))
+            plan = plan.graded(self.solve(plan, ROUGH, 2)[1])
+        usual, cheap = plan.unknowns(1.0), _CHEAP * min(1, 0.05 / target)
+        density = min(max(cheap / usual, 1.0), 4.0, 0.7 * MOST_UNKNOWNS / usual) ** 0.5
+        if not plan.zones:
+            return self.solve(plan, max(density, _SURVEY), 0)[0], []
+        coarse = self.solve(plan, density / _STEP, 1)[1]
+        while True:
+            solution, fine = self.solve(plan, density, 0)
+            toes = [
+                ToeStresses(*each, density) for each in zip(plan.zones, fine, coarse, strict=True)
+            ]
+            is_large = solution.mesh.points.size * _STEP**2.5 > _COMFORTABLE
+            if is_large or len(self.solved) >= _MOST_MESHES or step_errors(toes).max() <= target:
+                return solution, toes
+            coarse, density = fine, density * _STEP
 
 
 def _note_solution(result: PartResult, settings: FemSettings, target: float, notes: Notes) -> None:
@@ -152,24 +165,24 @@ def _note_solution(result: PartResult, settings: FemSettings, target: float, not
 
 def solve_file(
     part: PartSettings,
-    find_toes: Callable[[PartModel, Notes], Sequence[ToeProbe]],
+    place_toes: Callable[[PartModel, Sequence[FloatArray], Notes], PartToes],
     settings: FemSettings,
     progress: Progress | None = None,
 ) -> SolvedPart:
-    """Return the part solved. `find_toes` is given a first mesh, which has no stresses."""
-    notes, target = Notes(), ERROR_SHARE * settings.tolerance
+    """Return the part solved. `place_toes` is given a first mesh, and the planes of symmetry."""
+    notes, target = Notes(), _ERROR_SHARE * settings.tolerance
     with open_part(part.file, named_points(part)) as opened:
         note_reading(shape := opened.shape, notes)
-        plan = MeshPlan(shape)
-        plan.refuse_size(plan.unknowns(_SURVEY))
+        MeshPlan(shape).refuse_size(MeshPlan(shape).unknowns(_SURVEY))
         loading = place_loading(opened, part)
-        survey = opened.mesh(plan.sizes(_SURVEY), [])[0]
-        plan.refuse_size(survey.points.size)
-        model = PartModel.of(part.file.name, survey, [np.zeros((len(survey.points), 6))])
-        meshes = _Meshes(opened, loading, settings, progress)
-        solution, toes = _refined(meshes, MeshPlan(shape, find_toes(model, notes)), target)
+        planes = [opened.faces.plane(face) for face in loading.held("symmetric")]
+        model, faces = survey_model(opened)
+        toes = place_toes(model, planes, notes)
+        plan = MeshPlan(shape, toes.zones, toes.unsure, loading.held("fixed"), faces.hollow_edges())
+        meshes = _Meshes(opened, loading, toes, settings, progress)
+        solution, stresses = meshes.refined(plan, target)
         meshes.tell(0)
-    errors = step_errors(toes).tolist() if toes else [None] * len(part.loads)
+    errors = step_errors(stresses).tolist() if stresses else [None] * len(part.loads)
     result = PartResult(
         **dict(shape),
         supports=[PartSupport(kind=kind, face=face) for face, kind in loading.supports.items()],
@@ -181,18 +194,4 @@ def solve_file(
         errors=[],
     )
     _note_solution(result, settings, target, notes)
-    return SolvedPart(solution, loading, settings, toes, result, notes)
-
-
-def governing_error(toe: ToeStresses, steps: Sequence[int], act_together: bool) -> ToeError:
-    """Return the largest stress of a toe and its error: in a step, between steps, or in all."""
-    mixes = np.eye(1 + len(toe.fine))[list(steps), 1:]
-    if act_together:
-        stress = np.abs(mixes @ toe.hot_spot).sum(axis=0).max()
-        error = np.sum([toe.errors(mix) for mix in mixes], axis=0).max()
-    else:
-        if len(mixes) > 1:
-            mixes = (mixes[:, None] - mixes)[np.triu_indices(len(mixes), 1)]
-        sizes = np.abs(mixes @ toe.hot_spot).max(axis=1)
-        stress, error = sizes.max(), toe.errors(mixes[sizes.argmax()]).max()
-    return ToeError(name=toe.probe.name, hot_spot=float(stress), error=float(error))
+    return SolvedPart(solution, loading, settings, toes, stresses, result, notes)

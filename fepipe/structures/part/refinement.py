@@ -1,64 +1,71 @@
 """The element sizes at a part's toes, and the error that two meshes show in its hot-spot stress."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from fepipe.arrays import FloatArray
 from fepipe.errors import InputError
 from fepipe.fem.solid.cad import Refinement, Sizes
-from fepipe.stress.hot_spot import HotSpotRule, structural_stress
-from fepipe.stress.mesh.region import ElementBlock, MeshRegion
-from fepipe.stress.mesh.shapes import ELEMENT_TYPES
-from fepipe.stress.seam.path import ReadOutPaths
-from fepipe.structures.part.loading import PartSolution
+from fepipe.stress.hot_spot import HotSpotRule
 from fepipe.structures.part.result import PartShape
 
 MOST_UNKNOWNS = 1_000_000
-"""Of any one mesh. It then needs about 4 GB."""
+"""Of any one mesh."""
+ROUGH = 0.4
+"""The density at which a toe's stress is good to about 10 %."""
 _SIZE, _RADIUS, _GROWTH, _LARGEST, _ROUND = 0.4, 0.8, 0.6, 4.0, 12.0
 """At a density of 1: the size at a toe and how far it holds, over the distance to the first
 read-out point; its growth per unit distance; the largest size over the plates' thickness; and the
 elements round a circle."""
+_AT_CLAMP, _IN_HOLLOW, _NEAR = 0.8, 0.4, 10.0
+"""Over the plates' thickness: the size at the edge of a clamped face, that at a hollow edge, and
+how far from a toe those count."""
 _PER_TOE, _PER_AREA = 400.0, 25.0
 """The unknowns for each element along a toe, and for each square of the largest on the surface."""
-_MILDER = ((0.25, 0.4), (0.5, 0.63))
+_MILDER = {0.25: ROUGH, 0.5: 0.63}
 """Under each share of a step's largest stress, the share of the density that is enough."""
-_LEAST_ERROR = 0.01
-"""At a density of 1. Two free meshes that agree more closely than this do so by chance."""
-_TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+_LEAST_ERROR = 0.015
+"""At a density of 1. Sharp corners converge so slowly that two meshes may share this error."""
 
 
 @dataclass(frozen=True, eq=False)
-class ToeProbe:
-    """The points of one toe and its rule's read-out points, which are the same on every mesh."""
+class ToeZone:
+    """Where one toe needs small elements: from its points to their first read-out points."""
 
     name: str
     origins: FloatArray
-    paths: ReadOutPaths
+    directions: FloatArray
     thickness: float
-    rule: HotSpotRule
+    reach: float
+    """The distance to those read-out points, mm."""
+    shares: FloatArray
+    """Of the mesh's density, at each point."""
 
-    @property
-    def reach(self) -> float:
-        """The distance from the toe within which its singularity must be resolved, mm."""
-        if self.rule.membrane_weights is not None:
-            return self.thickness / 2
-        return min(self.rule.distances_in(self.thickness)[0], self.thickness / 2)
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        origins: FloatArray,
+        directions: FloatArray,
+        thickness: float,
+        rule: HotSpotRule,
+    ) -> Self:
+        first = rule.distances_in(thickness)[0] if rule.membrane_weights is None else thickness
+        reach = float(f"{min(first, thickness / 2):.2g}")
+        return cls(name, origins, directions, thickness, reach, np.ones(len(origins)))
 
     @property
     def lengths(self) -> FloatArray:
-        """How much of the toe each point stands for. The fine elements run on past its ends."""
+        """How much of the toe each point stands for, mm."""
         steps = np.linalg.norm(np.diff(self.origins, axis=0), axis=1)
-        return np.convolve([2 * self.reach, *steps, 2 * self.reach], [0.5, 0.5], "valid")
-
-
-def wall_thickness(shape: PartShape, probes: Sequence[ToeProbe] = ()) -> float:
-    """Return the thickness that sets the largest elements: the part's mean, or near a toe's."""
-    mean = 2 * shape.volume / sum(face.area for face in shape.faces)
-    return min([mean, *(1.5 * probe.thickness for probe in probes)])
+        ends = self.reach if len(steps) else 4 * self.reach  # the elements grow from a lone point
+        return np.convolve([ends, *steps, ends], [0.5, 0.5], "valid")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,130 +73,116 @@ class MeshPlan:
     """The sizes of a family of meshes, which are all inversely proportional to a density."""
 
     shape: PartShape
-    probes: Sequence[ToeProbe] = ()
-    shares: Sequence[FloatArray] | None = None
-    """Of the density at each point of each toe, where the toes are not all refined alike."""
+    zones: Sequence[ToeZone] = ()
+    unsure: Sequence[ToeZone] = ()
+    """Those that are meshed roughly."""
+    clamped: Sequence[int] = ()
+    """Faces at whose edges the stress is singular, so that large elements would be too stiff."""
+    hollows: FloatArray | None = None
+    """The same for the hollow edges of the part, as the ends (n, 2, 3) of short pieces."""
 
-    def _shares(self) -> Sequence[FloatArray]:
-        return self.shares or [np.ones(len(probe.origins)) for probe in self.probes]
+    @cached_property
+    def _in_hollows(self) -> FloatArray:
+        """Points, a size apart, of the hollow edges that are near enough to stiffen a toe."""
+        if self.hollows is None or not self.zones:
+            return np.zeros((0, 3))
+        lengths = np.linalg.norm(self.hollows[:, 1] - self.hollows[:, 0], axis=1)
+        counts = np.ceil(lengths / (_IN_HOLLOW * self.wall)).astype(int)
+        pieces = [
+            np.linspace(*ends, n, False) for ends, n in zip(self.hollows, counts, strict=True)
+        ]
+        points = np.vstack([np.zeros((0, 3)), *pieces])
+        gaps = KDTree(np.vstack([zone.origins for zone in self.zones])).query(points)[0]
+        return np.asarray(points[(gaps > _IN_HOLLOW * self.wall) & (gaps < _NEAR * self.wall)])
+
+    def _all(self) -> Iterator[ToeZone]:
+        yield from self.zones
+        yield from (replace(zone, shares=ROUGH * zone.shares) for zone in self.unsure)
+
+    @property
+    def _area(self) -> float:
+        return sum(face.area for face in self.shape.faces)
+
+    @property
+    def wall(self) -> float:
+        """The thickness that sets the largest elements: the part's mean, or near a toe's."""
+        mean = 2 * self.shape.volume / self._area
+        return min([mean, *(1.5 * zone.thickness for zone in self.zones)])
 
     def unknowns(self, density: float) -> float:
         """Return an estimate of a mesh's unknowns, which leaves out small features."""
-        largest = _LARGEST * wall_thickness(self.shape, self.probes)
-        count = _PER_AREA * sum(face.area for face in self.shape.faces) / largest**2
-        for probe, shares in zip(self.probes, self._shares(), strict=True):
-            count += _PER_TOE * float(probe.lengths @ shares**2) / (_SIZE * probe.reach)
+        along = sum(zone.lengths @ zone.shares**2 / (_SIZE * zone.reach) for zone in self._all())
+        count = _PER_AREA * self._area / (_LARGEST * self.wall) ** 2 + _PER_TOE * along
+        count += _PER_TOE / 2 * len(self._in_hollows)
         return float(count * density**2)
 
     def refuse_size(self, unknowns: float) -> None:
         """Refuse a mesh past the limit."""
         if unknowns > MOST_UNKNOWNS:
-            toes = sum(probe.lengths.sum() for probe in self.probes)
+            toes = sum(zone.lengths.sum() for zone in self.zones)
             welds = f", with {toes:,.0f} mm of toes" if toes else ""
             spans = np.subtract(self.shape.upper_corner, self.shape.lower_corner)
             raise InputError(
                 f"the part needs about {float(f'{unknowns:.2g}'):,.0f} unknowns, and the limit is "
-                f"{MOST_UNKNOWNS:,}: it is {spans.max():,.0f} mm long and about "
-                f"{wall_thickness(self.shape, self.probes):.3g} mm thick{welds}. Cut it at planes "
-                'of symmetry, check fewer welds, or solve it as shells and use kind = "result"'
+                f"{MOST_UNKNOWNS:,}: it is {spans.max():,.0f} mm long and about {self.wall:.3g} mm "
+                f"thick{welds}. Cut it at planes of symmetry, check fewer welds, or solve it as "
+                'shells and use kind = "result"'
             )
 
-    def sizes(self, density: float) -> Sizes:
-        """Return the element sizes at a density."""
+    def sizes(self, density: float, round_a_circle: float = 8.0) -> Sizes:
+        """Return the element sizes at a density, with at least so many elements round a circle."""
         near: dict[tuple[float, float], list[FloatArray]] = defaultdict(list)
-        for probe, shares in zip(self.probes, self._shares(), strict=True):
-            reach = float(f"{probe.reach:.2g}")
-            ways = probe.paths.points[:, 0] - probe.origins
-            ways *= probe.reach / np.maximum(np.linalg.norm(ways, axis=1, keepdims=True), 1e-12)
-            for share in np.unique(shares).tolist():
-                near[reach, share].append((probe.origins + ways / 2)[shares == share])
+        for zone in self._all():
+            middles = zone.origins + zone.reach / 2 * zone.directions
+            for share in np.unique(zone.shares).tolist():
+                near[zone.reach, share].append(middles[zone.shares == share])
         refinements = [
             Refinement(
                 np.vstack(points).tolist(), _SIZE * reach / (density * share), _RADIUS * reach
             )
             for (reach, share), points in near.items()
         ]
-        wall = wall_thickness(self.shape, self.probes)
-        round_a_circle = max(_ROUND * density, 8.0)
-        return Sizes(
-            _LARGEST * wall / density,
-            0.3 * wall / density,
-            round_a_circle,
-            _GROWTH / density,
-            refinements,
-        )
-
-    def graded(self, readings: Sequence[FloatArray]) -> "MeshPlan":
-        """Return the plan with coarser elements where a first mesh read little stress."""
-        sizes = [_sizes(probe, each) for probe, each in zip(self.probes, readings, strict=True)]
-        largest = np.max([each.max(axis=1) for each in sizes], axis=0)[:, None] + 1e-300
-        shares = [
-            np.select(
-                [(each / largest).max(axis=0) < under for under, _ in _MILDER],
-                [share for _, share in _MILDER],
-                1.0,
+        wall, round_a_circle = self.wall / density, max(_ROUND * density, round_a_circle)
+        if len(self._in_hollows):
+            size = _IN_HOLLOW * wall
+            refinements.append(
+                Refinement(self._in_hollows.tolist(), size, _IN_HOLLOW * self.wall / 2)
             )
-            for each in sizes
-        ]
-        return MeshPlan(self.shape, self.probes, shares)
+        if self.clamped:
+            edges = [number - 1 for number in self.clamped]
+            refinements.append(Refinement([], _AT_CLAMP * wall, 0.0, edges))
+        return Sizes(_LARGEST * wall, 0.3 * wall, round_a_circle, _GROWTH / density, refinements)
 
-
-def read_probes(probes: Sequence[ToeProbe], solution: PartSolution) -> list[FloatArray]:
-    """Return σ⊥, σ∥ and τ at each toe's read-out points, as (steps, points, 3, distances)."""
-    mesh, shape = solution.mesh, ELEMENT_TYPES["tetra10"]
-    block = ElementBlock(shape, mesh.elements, np.arange(len(mesh.elements)), np.arange(10))
-    region, readings = MeshRegion(mesh.points, [block]), []
-    for probe in probes:
-        points = probe.paths.points
-        places = region.locate(points.reshape(-1, 3), 0.3 * probe.reach)
-        nodes = mesh.elements[places.element]
-        weights = np.where(np.isinf(places.gap)[:, None], 0.0, shape.values(places.local))
-        at_points = [np.einsum("pn,pnc->pc", weights, each[nodes]) for each in solution.stresses]
-        tensors = np.reshape(at_points, (-1, *points.shape[:2], 6))[..., _TENSOR]
-        readings.append(np.array([probe.paths.components(each) for each in tensors]))
-    return readings
-
-
-def _sizes(probe: ToeProbe, readings: FloatArray) -> FloatArray:
-    """Return the largest component of the structural stress (steps, points)."""
-    return np.asarray(np.abs(structural_stress(probe.rule, readings)).max(axis=-1))
+    def graded(self, stresses: Sequence[FloatArray]) -> Self:
+        """Return the plan with coarser elements where a first mesh read little stress."""
+        sizes = [np.abs(each).max(axis=-1) for each in stresses]
+        largest, zones = np.hstack(sizes).max(axis=1, keepdims=True) + 1e-300, []
+        for zone, each in zip(self.zones, sizes, strict=True):
+            is_under = [(each / largest).max(axis=0) < share for share in _MILDER]
+            zones.append(replace(zone, shares=np.select(is_under, list(_MILDER.values()), 1.0)))
+        return replace(self, zones=zones)
 
 
 @dataclass(frozen=True, eq=False)
 class ToeStresses:
-    """The stresses at one toe on a mesh, as (steps, points), and how they differ on a coarser."""
+    """σ⊥, σ∥ and τ at one toe as (steps, points, 3), on a mesh and on the coarser one before."""
 
-    probe: ToeProbe
+    zone: ToeZone
     fine: FloatArray
     coarse: FloatArray
     density: float
 
-    @property
-    def hot_spot(self) -> FloatArray:
-        return structural_stress(self.probe.rule, self.fine[:, :, 0])
-
-    @property
-    def sizes(self) -> FloatArray:
-        return _sizes(self.probe, self.fine)
-
     def errors(self, mix: FloatArray) -> FloatArray:
-        """Return the error (points,) of the hot-spot stress under a sum of the steps, MPa.
-
-        The changes at the read-out points are not let cancel, which they may do by chance.
-        """
-        rule = self.probe.rule
+        """Return the error (points,) of the hot-spot stress under a sum of the steps, MPa."""
         fine, coarse = (np.tensordot(mix, each, 1) for each in (self.fine, self.coarse))
-        changes = (fine - coarse)[:, 0] * rule.weights
-        is_integral = rule.membrane_weights is not None
-        change = np.abs(changes.sum(axis=1)) if is_integral else np.abs(changes).sum(axis=1)
-        return np.asarray(
-            np.maximum(change, _LEAST_ERROR / self.density**2 * _sizes(self.probe, fine))
-        )
+        least = _LEAST_ERROR / np.sqrt(self.density * self.zone.shares) * np.abs(fine).max(axis=1)
+        is_read = fine.any(axis=1) & coarse.any(axis=1)
+        return np.asarray(np.maximum(is_read * np.abs(fine - coarse)[:, 0], least))
 
 
 def step_errors(toes: Sequence[ToeStresses]) -> FloatArray:
     """Return each step's largest error over its largest stress at a toe."""
     steps = np.eye(len(toes[0].fine))
     errors = np.max([[toe.errors(mix).max() for mix in steps] for toe in toes], axis=0)
-    largest = np.max([toe.sizes.max(axis=1) for toe in toes], axis=0)
+    largest = np.max([np.abs(toe.fine).max(axis=(1, 2)) for toe in toes], axis=0)
     return np.asarray(errors / np.maximum(largest, 1e-300))

@@ -43,6 +43,7 @@ _CAD_ENDINGS = [
 ]
 _START, _END = b"ISO-10303-21", b"END-ISO-10303-21"
 _SI_UNITS = {b".MILLI.": "mm", b".CENTI.": "cm", b".DECI.": "dm", b".MICRO.": "µm", b"$": "m"}
+_SHARP = np.cos(np.radians(20))
 _ON_FACE, _ON_EDGE = 0.2, 1e-3
 """mm by which a point may miss its face, and by which it must be nearer to that than to another."""
 
@@ -102,6 +103,23 @@ class Faces:
     def on(self, numbers: Sequence[int]) -> IntArray:
         """Return the rows of the triangles on some faces."""
         return np.flatnonzero(np.isin(self.numbers, numbers))
+
+    def hollow_edges(self) -> FloatArray:
+        """Return the ends (n, 2, 3) of the element edges at which two faces form a hollow."""
+        corners = self.points[self.triangles[:, :3]]
+        normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+        own, other = np.argsort(self.triangles[:, 3:], axis=None).reshape(-1, 2).T
+        ends = np.stack([corners, np.roll(corners, -1, axis=1)], axis=2).reshape(-1, 2, 3)[own]
+        own, other, along = own // 3, other // 3, ends[:, 1] - ends[:, 0]
+        is_hollow = (np.cross(normals[other], normals[own]) * along).sum(axis=1) > 0
+        is_sharp = (normals[own] * normals[other]).sum(axis=1) < _SHARP
+        return np.asarray(ends[is_hollow & is_sharp & (self.numbers[own] != self.numbers[other])])
+
+    def plane(self, number: int) -> FloatArray:
+        """Return a point and the normal of a flat face."""
+        first = self.on([number])[0]
+        return np.array([self.points[self.triangles[first, 0]], self.normals[first, 0]])
 
 
 class OpenPart:

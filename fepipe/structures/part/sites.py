@@ -12,12 +12,13 @@ from pydantic import model_validator
 from fepipe.core.material import Material
 from fepipe.core.results import Notes, listed
 from fepipe.errors import InputError
+from fepipe.joints.needs import Need
 from fepipe.joints.schema import SolverSettings
 from fepipe.joints.site import Joint, JointInputs, UnusedKeys
 from fepipe.stress.hot_spot import STRUCTURAL
 from fepipe.structures.field import ResultField
 from fepipe.structures.part.schema import SUPPORTS, PartSettings
-from fepipe.structures.sites import ResultGeometry, joint_of
+from fepipe.structures.sites import ResultGeometry
 
 if TYPE_CHECKING:
     from fepipe.structures.part.analysis import SolvedPart
@@ -60,7 +61,11 @@ class SolidGeometry(PartSettings, ResultGeometry):
                 f"{key} is for another solver's result. A part is solved here, from a file that "
                 "states its own unit"
             )
-        return values
+        if any(values.get(key) is not None for key in ("toe", "seam", "seam_file")):
+            return values
+        for key in (key for key in ("thickness", "direction") if values.get(key) is not None):
+            raise InputError(f"{key} goes with a toe or a seam. The welds that are found need none")
+        return values | {"welds": values.get("welds") or "auto"}
 
     @model_validator(mode="after")
     def _is_held(self) -> Self:
@@ -84,33 +89,29 @@ class SolidGeometry(PartSettings, ResultGeometry):
 
     def sites(self, inputs: JointInputs, notes: Notes) -> Joint:
         from fepipe.structures.cases import refuse_other_loads
-        from fepipe.structures.part.toes import with_errors
-        from fepipe.structures.structural import structural_sites
+        from fepipe.structures.part.checking import part_joint
 
         if inputs.load_steps:
             refuse_other_loads(dict(self))
         geometry = self._with_steps(inputs, notes)
-        solved = self.solved(inputs.solver, inputs.material, notes, inputs.progress)
-        steps = inputs.load_steps or geometry.between or [geometry.step or 1]
-        source, result = solved.model.source(steps), geometry._as_result(solved)
+        if self.welds and inputs.needing(Need.STRUCTURAL):  # as the check of all welds does
+            meshed = self.model_copy(update={"rule": STRUCTURAL})
+        else:
+            meshed = self
+        part = meshed.solved(inputs.solver, inputs.material, notes, inputs.progress, needs_toe=True)
         with self._blamed():
-            joint = joint_of(source, result, inputs, notes)
-        again = partial(joint_of, source, result.model_copy(update={"rule": STRUCTURAL}), inputs)
-        read = partial(structural_sites, joint.sites, lambda own: again(own).sites)
-        joint = replace(joint, structural=read)
-        return with_errors(joint, solved, steps, bool(inputs.load_steps))
+            return part_joint(geometry, part, inputs, notes)
 
     def field(
         self, solver: SolverSettings, material: Material, site: str | None, notes: Notes
     ) -> ResultField:
         """Return the stress field. Unless the keys choose, its default load is the last step."""
-        if site is not None:
-            raise InputError("has no effect on a part that is given its toe", key="site")
-        solved, last = self.solved(solver, material, notes), len(self.loads)
+        from fepipe.structures.part.checking import part_field
+
+        part, last = self.solved(solver, material, notes), len(self.loads)
         if last > 1 and not (self.between or self.step):
             notes.assume(f"Of the part's {last} steps, the last is read unless load names another.")
-        source = solved.model.source(self.between or [self.step or last])
-        return ResultField(source, self._as_result(solved), notes=notes)
+        return part_field(self, part, self.between or [self.step or last], site, notes)
 
     def solved(
         self,
@@ -118,29 +119,24 @@ class SolidGeometry(PartSettings, ResultGeometry):
         material: Material,
         notes: Notes,
         progress: Callable[[int, int], None] | None = None,
+        needs_toe: bool = False,
     ) -> "SolvedPart":
         """Return the part with all its steps solved. The last is kept, for the runs of a study."""
         from fepipe.joints.analysis import fem_settings
         from fepipe.structures.part.analysis import solve_file
-        from fepipe.structures.part.toes import toe_probes
+        from fepipe.structures.part.toes import place_toes
 
         settings = replace(fem_settings(solver, material), plane="stress")
         keys = {key: value for key, value in self if key not in _AFTER_SOLVING}
-        states = [each.stat() for each in keys.values() if isinstance(each, Path)]
-        key = repr((keys, settings, [(each.st_mtime_ns, each.st_size) for each in states]))
-        if (solved := _last.get(key)) is None:
+        files = [each.stat() for each in keys.values() if isinstance(each, Path)]
+        key = repr((keys, settings, [(each.st_mtime_ns, each.st_size) for each in files]))
+        if (part := _last.get(key)) is None or (needs_toe and not part.stresses):
             _last.clear()
             with self._blamed():
-                solved = solve_file(self, partial(toe_probes, self), settings, progress)
-            _last[key] = solved
-        notes.include(solved.notes)
-        return solved
-
-    def _as_result(self, solved: "SolvedPart") -> ResultGeometry:
-        """Return the geometry of kind "result" that reads the solved part."""
-        keys = {key: value for key, value in self if key in ResultGeometry.model_fields}
-        keys |= {"kind": "result", "file": solved.model}
-        return ResultGeometry.model_construct(**keys)
+                part = solve_file(self, partial(place_toes, self, needs_toe), settings, progress)
+            _last[key] = part
+        notes.include(part.notes)
+        return part
 
     @contextmanager
     def _blamed(self) -> Iterator[None]:

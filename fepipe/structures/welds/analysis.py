@@ -120,7 +120,8 @@ def _found(
     if found.model in ("solid", "plane"):
         notes.assume(
             "Each thickness was measured through the mesh. A plate that a plane of symmetry "
-            "halves is twice as thick: correct it in welds.csv."
+            "halves is twice as thick: correct it in welds.csv.",
+            "measured-thickness",
         )
     notes.assume("A weld that the mesh does not show, such as a flush butt weld, is not found.")
     if found.toes and (most := max(toe.thickness for toe in found.toes)) < _THINNEST:

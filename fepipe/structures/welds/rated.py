@@ -73,6 +73,7 @@ def _records(
             "detail_class": row.detail_class,
             "treatment": row.treatment,
             "throat": row.throat,
+            "error": row.error,
             "unread_points": int((~is_read[own]).sum()),
         }
         if is_read[point]:

@@ -13,7 +13,7 @@ from fepipe.io.results import read_result
 from fepipe.structures.part.shape import open_part
 from tests import calculix, parts
 
-COARSE = {"tolerance": 0.003}
+COARSE = {"tolerance": 0.002}
 TURN = Rotation.from_rotvec([0.3, -0.5, 0.8])
 
 
