@@ -5,8 +5,8 @@ plain data, leave their arrays in a folder, and import little.
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -23,6 +23,7 @@ STEP_FILE, MESH_FILE, _BODY_FILE = "part.step", "mesh.npz", "part.brep"
 FUSING_GAP = 0.05
 """mm. Bodies that are nearer to each other than this are joined."""
 MOST_FACES = 5000
+_FURTHER_TRIES = 3
 _SIZES = (2.0, 200_000.0)
 """The least and the greatest extent of a part, mm."""
 _TRIANGLE6, _TETRAHEDRON = 9, 4
@@ -262,8 +263,22 @@ def read_body(job: tuple[Path, Sequence[Point]]) -> Body:
 
 
 def mesh_body(job: tuple[Path, Sizes, Sequence[int]]) -> None:
-    """Mesh the body that `read_body` left in a folder, with the normals of some of its faces."""
+    """Mesh the body that `read_body` left in a folder, with the normals of some of its faces.
+
+    The flat triangles of curved faces may cross, so each further try has them finer.
+    """
     folder, sizes, with_normals = job
+    for _ in range(_FURTHER_TRIES):
+        with suppress(FepipeError):
+            return _mesh(folder, sizes, with_normals)
+        finer = 1.6 * sizes.round_a_circle
+        sizes = replace(
+            sizes, largest=0.9 * sizes.largest, least=sizes.least / 2, round_a_circle=finer
+        )
+    return _mesh(folder, sizes, with_normals)
+
+
+def _mesh(folder: Path, sizes: Sizes, with_normals: Sequence[int]) -> None:
     with _opened(folder) as model, _blaming("gmsh could not mesh it"):
         _set_sizes(model, sizes)
         model.mesh.generate(3)

@@ -47,7 +47,7 @@ def _with_error(site: Site, error: float | None) -> Site:
 def part_joint(
     geometry: ResultGeometry, part: SolvedPart, inputs: JointInputs, notes: Notes
 ) -> Joint:
-    """Return the joint that a result with the part's stresses has, with the part in its findings."""
+    """Return the joint that a result with these stresses has, with the part in its findings."""
     steps = inputs.load_steps or geometry.between or [geometry.step or 1]
     errors, reading = part.errors(steps, bool(inputs.load_steps)), _as_result(geometry, part)
     shares = {each.name: each.error / each.hot_spot for each in errors if each.hot_spot}
@@ -57,7 +57,9 @@ def part_joint(
     source = part.model.source(steps)
     joint = joint_of(source, reading, inputs, notes)
     again = partial(joint_of, source, reading.model_copy(update={"rule": STRUCTURAL}), inputs)
-    joint = replace(joint, structural=partial(structural_sites, joint.sites, lambda own: again(own).sites))
+    joint = replace(
+        joint, structural=partial(structural_sites, joint.sites, lambda own: again(own).sites)
+    )
     sites = tuple(_with_error(site, shares.get(site.weld.name or "toe")) for site in joint.sites)
     bases, key = (type(joint.findings),), ("part", PartResult)
     findings = make_dataclass("PartFindings", [key], bases=bases, frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""What a file holds and where its welds are, whether it is a CAD part or another solver's result."""
+"""What a file holds and where its welds are, for a CAD part or another solver's result."""
 
 from collections.abc import Callable
 from os import PathLike

@@ -89,7 +89,7 @@ class MeshPlan:
         lengths = np.linalg.norm(self.hollows[:, 1] - self.hollows[:, 0], axis=1)
         counts = np.ceil(lengths / (_IN_HOLLOW * self.wall)).astype(int)
         pieces = [
-            np.linspace(*ends, n, False) for ends, n in zip(self.hollows, counts, strict=True)
+            np.linspace(a, b, n, False) for (a, b), n in zip(self.hollows, counts, strict=True)
         ]
         points = np.vstack([np.zeros((0, 3)), *pieces])
         gaps = KDTree(np.vstack([zone.origins for zone in self.zones])).query(points)[0]
@@ -129,7 +129,7 @@ class MeshPlan:
                 'shells and use kind = "result"'
             )
 
-    def sizes(self, density: float, round_a_circle: float = 8.0) -> Sizes:
+    def sizes(self, density: float, round_a_circle: float = _ROUND) -> Sizes:
         """Return the element sizes at a density, with at least so many elements round a circle."""
         near: dict[tuple[float, float], list[FloatArray]] = defaultdict(list)
         for zone in self._all():
