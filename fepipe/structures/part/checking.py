@@ -56,10 +56,10 @@ def part_joint(
         reading._welds = replace(welds, rows=rows)
     source = part.model.source(steps)
     joint = joint_of(source, reading, inputs, notes)
-    again = partial(joint_of, source, reading.model_copy(update={"rule": STRUCTURAL}), inputs)
-    joint = replace(
-        joint, structural=partial(structural_sites, joint.sites, lambda own: again(own).sites)
-    )
+    if not welds:  # which are all read by that rule, where a method needs it
+        again = partial(joint_of, source, reading.model_copy(update={"rule": STRUCTURAL}), inputs)
+        read = partial(structural_sites, joint.sites, lambda own: again(own).sites)
+        joint = replace(joint, structural=read)
     sites = tuple(_with_error(site, shares.get(site.weld.name or "toe")) for site in joint.sites)
     bases, key = (type(joint.findings),), ("part", PartResult)
     findings = make_dataclass("PartFindings", [key], bases=bases, frozen=True, kw_only=True)

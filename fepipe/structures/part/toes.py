@@ -79,6 +79,7 @@ def _as_checked(row: WeldRow, rule: str, planes: Sequence[FloatArray], notes: No
     toe = row.toe
     if _is_halved(toe, planes):
         toe = replace(toe, thickness=2 * toe.thickness)
+        row = replace(row, is_halved=True, one_sided=bool(row.one_sided))
         text = "A plane of symmetry halves the plate at {}, so its thickness is doubled."
         notes.gather("assumption", text, toe.name)
     if row.rule is None and toe.kind in ("edge", "bar") and not RULES[rule].on_edge:
@@ -117,7 +118,8 @@ def place_toes(
         return PartToes()
     notes.withdraw("measured-thickness")
     rows = tuple(_as_checked(row, geometry.rule, planes, notes) for row in welds.rows)
-    welds = replace(welds, rows=rows)
+    # Nothing of the first mesh itself may be kept, as the toes are read on other meshes.
+    welds = ModelWelds(welds.model, rows, welds.doubtful, welds.outline, welds.left_out)
     unsure = [*welds.left_out, *(toe for place in welds.doubtful for toe in place.toes)]
     return PartToes(
         [_zone(row, geometry) for row in rows],

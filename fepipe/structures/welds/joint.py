@@ -281,6 +281,7 @@ class ModelChecks:
         rows = stresses.other_face(on_face)
         yield self._check(OTHER_FACE, "plate", rows, reason)
         has_back = stresses.has_any(~np.isnan(found.back_far[..., 0].sum(axis=0)))
+        has_back |= np.array([row.is_halved for row in reader.rows])
         if (lacking := on_face & ~has_back).any():
             yield Check.unchecked(
                 "thickness of plates",

@@ -30,6 +30,8 @@ class WeldRow:
     """The file and row, for messages. Empty for a toe that was found."""
     check: bool | None = True
     """False for a toe that the user has set aside, and unset for one that is still in doubt."""
+    is_halved: bool = False
+    """Whether the model has half of the plate, so that the other face mirrors the toe's."""
     error: float | None = None
     """The estimated relative error of its stress, where fepipe solved the model."""
 

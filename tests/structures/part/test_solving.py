@@ -161,3 +161,34 @@ def test_inspect_lists_a_point_on_each_face_and_draws_them(tmp_path, monkeypatch
     points = [tuple(face["point"]) for face in found["faces"]]
     with open_part(parts.EXAMPLE, points) as part:
         assert [part.face_at(point) for point in points] == list(range(1, len(points) + 1))
+
+
+def test_the_welds_are_found_and_checked_as_the_same_toe_is_by_hand():
+    case = fepipe.load_case(parts.EXAMPLE.parents[1] / "cad_part.toml")
+    case, told = case.model_dump(exclude_unset=True) | {"solver": COARSE}, []
+    result = fepipe.run(case, progress=lambda *counts: told.append(counts))
+    assert result.verdict.passes
+    assert {"mesh-too-coarse", "loaded-free-surface"}.isdisjoint(
+        k.code for k in result.warning_kinds
+    )
+    assert told[-1] == (3, 3)
+    # The gusset is 8 mm thick, of which the model has half.
+    assert sorted(weld.thickness for weld in result.welds) == [8, 8, 8, 10]
+    on_plate = max(result.welds, key=lambda weld: weld.hot_spot)
+    errors = {each.name: each for each in result.part.errors}
+    assert on_plate.hot_spot == pytest.approx(errors[on_plate.name].hot_spot)
+    assert on_plate.error == pytest.approx(errors[on_plate.name].error / on_plate.hot_spot)
+    assert fepipe.stress_field(case).hot_spot() == pytest.approx(on_plate.hot_spot, rel=1e-3)
+    toe = {"toe": [96, 0, 10], "direction": [1, 0, 0], "thickness": 10, "welds": None}
+    by_hand = fepipe.run(case | {"geometry": case["geometry"] | toe})
+    assert on_plate.hot_spot == pytest.approx(by_hand.seam.hot_spot, rel=2 * on_plate.error)
+
+
+def test_a_part_with_no_weld_has_a_field_and_no_run(tmp_path):
+    file = parts.write(tmp_path / "bar.step", lambda occ: occ.addBox(0, 0, 0, 60, 10, 10))
+    loads = [{"at": [60, 5, 5], "force": ["5 kN", 0, 0]}]
+    geometry = {"kind": "solid", "file": file, "fixed": [0, 5, 5], "loads": loads}
+    field = fepipe.stress_field(geometry, solver=COARSE)
+    assert field.stress_at([[40, 3, 4]])[0] == pytest.approx([50, 0, 0, 0, 0, 0], abs=0.1)
+    with pytest.raises(fepipe.InputError, match="no weld was found"):
+        fepipe.run({"geometry": geometry, "solver": COARSE})
