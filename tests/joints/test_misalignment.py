@@ -109,7 +109,10 @@ def test_a_model_takes_km_only_once_it_is_said_to_be_aligned(root):
     with pytest.raises(fepipe.InputError, match=r"misalignment: .*twice.*model_is_aligned"):
         fepipe.run(case | {"misalignment": {"km": 1.2}})
     result = fepipe.run(case | {"misalignment": {"km": 1.2, "model_is_aligned": True}})
-    assert result.life.hot_spot.stress_range == pytest.approx(1.2 * result.seam.hot_spot, rel=1e-4)
+    # km is on the membrane stress, which is the mean of the two faces.
+    back = fepipe.hotspot(result.seam.file, (50, 0, 0), (1, 0, 0), 10, between=[1, 2]).hot_spot
+    expected = result.seam.hot_spot + 0.2 * (result.seam.hot_spot + back) / 2
+    assert result.life.hot_spot.stress_range == pytest.approx(expected, rel=1e-4)
 
 
 def test_a_scans_own_misalignment_is_never_counted_twice(root):
