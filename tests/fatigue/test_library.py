@@ -75,12 +75,21 @@ ELEMENTWISE = {
     | {"depth": 2, "half_length": 5, "thickness": 20, "plate_width": 40},
     "charpy_toughness": {"charpy_energy": 27, "thickness": 40},
     "walker_rate": PARIS | {"k_max": 500, "k_min": 100, "gamma": 0.5},
+    "structural_mean_stress_factor": {"stress_range": 100, "mean": 250, "yield_strength": 355},
+    "equivalent_structural_stress": {
+        "membrane_range": 100,
+        "bending_range": 40,
+        "thickness": 20,
+        "mean_stress_factor": 0.8,
+        "poisson_ratio": 0.3,
+    },
 }
 FAT90 = fatigue.design_curve("IIW FAT90")
 SPECTRUM = {"stress_range": [100, 50], "counts": [1, 8]}
 SOUND = ELEMENTWISE | {
     "design_curve": {"name": "IIW FAT90"},
     "user_curve": {"strength_2e6": 90, "slope": 3, "knee_cycles": 1e7, "second_slope": 5},
+    "master_curve": {"metal": "steel", "deviations": 2},
     "rainflow_cycles": {"history": [0, 2, 1, 3], "residue": "half", "gate": 0},
     "miner_damage": SPECTRUM | {"curve": FAT90},
     "weibull_damage": {"stress_range": 260, "cycles": 6e7, "shape": 0.9, "curve": FAT90},
