@@ -14,6 +14,8 @@ from fepipe.io.table_format import TableFormat
 from fepipe.io.tables import Column, Header, TableFile, Unused
 from fepipe.io.tables.columns import header_named
 from fepipe.io.tables.memory import open_source
+from fepipe.io.tables.titles import other_unit
+from fepipe.io.tables.vocabulary import words_of
 from fepipe.loads.keys import LoadKeys
 from fepipe.loads.quantity import UNITS, Measure, measure_in
 from fepipe.notes import Rank
@@ -53,7 +55,12 @@ _ACCELERATION = re.compile(
     rf"(?i)(?<![a-z])(?:gn?\)?\s*{_SQUARE}\s*(?:/|per|_)|[cm]?m/s(?:\^?[24]|²|⁴)|m{_SQUARE}/s\^?[34³⁴]"
     r"|accel|beschleun)"
 )
-_NOT_A_DENSITY = re.compile(r"(?i)\bdB\b|two[- ]sided|double[- ]sided")
+_NOT_A_DENSITY = re.compile(r"(?i)\bdB\b|(?P<sides>(?:two|2|double)[- ]sided)")
+_OTHER_QUANTITY = re.compile(
+    r"\b(?:amplitudes?|ampl?|magnitude|mag|fft|rms|peak|rao|transfer|frf|strain|dehnung|load|moment"
+    r"|displacement|velocity|pressure|wave|elevation|force|kraft)\b"
+)
+"""In a heading with no unit, these do not let it be taken as a density of stress."""
 
 
 def _stated_unit(header: Header) -> str:
@@ -104,9 +111,10 @@ def _density_unit(
             "the density is one of acceleration, as in g²/Hz, and fatigue needs that of the stress "
             "at the weld, in MPa²/Hz: multiply it by the square of the transfer function"
         )
-    if found := _NOT_A_DENSITY.search(words):
+    sided = (f for f in map(_NOT_A_DENSITY.search, file.preamble) if f and f["sides"])
+    if found := _NOT_A_DENSITY.search(words) or next(sided, None):
         raise InputError(f"the density is marked '{found[0]}': give a one-sided one in MPa^2/Hz")
-    in_titles = (w.strip("[],;.") for line in titles for w in line.split())
+    in_titles = (w.strip("[],;.") for w in re.sub(r" */ *", "/", "\n".join(titles)).split())
     unit = unit or next((word for word in in_titles if _SQUARED_UNIT.fullmatch(word)), "")
     stated = _squared_unit(unit, said, hertz) if unit else None
     if table.unit:
@@ -120,6 +128,13 @@ def _density_unit(
     if stated:
         return stated
     measure = Measure("force", "N", 1.0) if table.unit_force else Measure("stress", "MPa", 1.0)
+    named = set(_OTHER_QUANTITY.findall(words_of(header.text)))
+    named -= {"force", "kraft", "load"} if table.unit_force else set()
+    if doubt := min(named, default="") or other_unit(titles, header, measure.unit):
+        raise InputError(
+            f"{said} states no unit, and '{doubt}' suggests that it is no density in "
+            f"{measure.unit}²/Hz: put its unit in the heading, as in 'PSD [MPa^2/Hz]'"
+        )
     notes.assume(f"The density states no unit, and is taken in {measure.unit}² per unit frequency.")
     return measure, hertz
 

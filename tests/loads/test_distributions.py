@@ -171,6 +171,7 @@ HEADINGS = [
     ("ω [rad/s],S [MPa² s/rad]", math.tau, 1 / math.tau),
     ("omega (rad/s),S (MPa^2/(rad/s))", math.tau, 1 / math.tau),
     ("frequency,psd", 1, 1),
+    ("PSD in ksi^2 / Hz\nf,PSD", 1, 6.894757293**-2),
 ]
 lines = st.lists(st.tuples(st.integers(1, 40), st.integers(0, 900)), min_size=2, max_size=8)
 
@@ -199,6 +200,11 @@ def test_a_density_is_the_same_in_any_unit_and_its_classes_are_sound(tmp_path_fa
         ("f,PSD [dB]\n5,1\n9,2", "marked 'dB'"),
         ("f,PSD [MPa]\n5,1\n9,2", "no density of stress"),
         ("f,PSD [m^2/Hz]\n5,1\n9,2", "no density of stress"),
+        ("Two-sided\nf,PSD [MPa^2/Hz]\n5,1\n9,2", "marked 'Two-sided'"),
+        ("Frequency,Amplitude\n5,1\n9,2", "'amplitude' suggests"),
+        ("omega,RAO\n5,1\n9,2", "'rao' suggests"),
+        ("f,Force PSD\n5,1\n9,2", "'force' suggests"),
+        ("Stress PSD, units ksi\nf,PSD\n5,1\n9,2", "'ksi' suggests"),
         ("f,PSD\n5,1\n9,-2", "row 3.*negative"),
         ("f,PSD\n5,1\n9,2\n7,1", "row 4.*must rise"),
         ("f,PSD\n-5,1\n5,1", "one-sided"),
