@@ -15,6 +15,8 @@ CLASSES = 1000
 _NARROW = 1e-6
 """With α2 this close to 1, both broad-band forms are 0/0, and their limit is the narrow band."""
 _NEGLIGIBLE = 1e-12
+_COARSE = 0.05
+"""Rows that are this share of the highest frequency apart are corners."""
 
 
 @dataclass(frozen=True)
@@ -67,10 +69,15 @@ def in_classes(
     return top * ranges, counts
 
 
-def is_evenly_spaced(frequencies: FloatArray) -> bool:
-    """Whether the frequencies are the lines of a Fourier transform, and not a curve's corners."""
+def are_lines(frequencies: FloatArray, densities: FloatArray) -> bool:
+    """Whether the rows are the lines of a Fourier transform or a spike, and not a curve's corners.
+
+    A few corners may be evenly spaced too, and as trapezoids their higher moments would be far off.
+    """
     steps = np.diff(frequencies)
-    return len(steps) > 1 and bool(np.ptp(steps) < 0.05 * steps.mean())
+    is_spike = np.count_nonzero(densities) == np.count_nonzero(densities[1:-1]) == 1
+    is_fine = steps.mean() < _COARSE * frequencies[-1]
+    return len(steps) > 1 and bool(np.ptp(steps) < 0.05 * steps.mean() and (is_fine or is_spike))
 
 
 @dataclass(frozen=True)
@@ -84,9 +91,9 @@ class Moments:
 
     @classmethod
     def of(cls, frequencies: FloatArray, densities: FloatArray) -> "Moments":
-        """Evenly spaced lines are summed as trapezoids. Others are joined by straight lines."""
+        """Lines are summed as trapezoids, and corners are joined straight."""
         at, weights = np.array([0.0, 1.0]), np.array([0.5, 0.5])
-        if not is_evenly_spaced(frequencies):  # three Gauss points are exact for f⁴ times a line
+        if not are_lines(frequencies, densities):  # three Gauss points are exact for f⁴ times a line
             at, weights = 0.5 + math.sqrt(0.15) * np.arange(-1, 2), np.array([5, 8, 5]) / 18
         points, values = (x[:-1, None] + np.diff(x)[:, None] * at for x in (frequencies, densities))
         areas = values * weights * np.diff(frequencies)[:, None]

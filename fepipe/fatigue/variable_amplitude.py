@@ -157,7 +157,7 @@ def spectral_damage(
 
     Parameters
     ----------
-    frequency : f, rising, Hz. Even steps are summed as trapezoids, and others joined straight.
+    frequency : f, rising, Hz. Fine, even steps or a spike are lines; others are joined straight.
     density : the one-sided density of the stress at each, MPa²/Hz
     curve : from `design_curve` or `user_curve`, on ranges, with any knee or cut-off
     duration : the time, s

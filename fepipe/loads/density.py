@@ -8,7 +8,7 @@ import numpy as np
 
 from fepipe.core.results import Notes, Step
 from fepipe.errors import InputError, located
-from fepipe.fatigue.distributions import Moments, SpectralMethod, is_evenly_spaced
+from fepipe.fatigue.distributions import Moments, SpectralMethod, are_lines
 from fepipe.io.in_memory import MemoryTable
 from fepipe.io.table_format import TableFormat
 from fepipe.io.tables import Column, Header, TableFile, Unused
@@ -185,7 +185,7 @@ def read_density(
     moments = Moments.of(hertz * frequencies, measure.factor**2 / band * densities)
     if min(moments.m0, moments.m2, moments.m4) < _SMALLEST:
         raise InputError(f"{file.path}: has no cycles: the density is zero above 0 Hz")
-    joins = "summed as evenly spaced lines" if is_evenly_spaced(frequencies) else "joined straight"
+    joins = "summed as lines" if are_lines(frequencies, densities) else "joined straight"
     notes.assume(
         f"{file.path.name}: the density is one-sided, read {measure.clause}. Its rows are {joins}, "
         "and it is zero beyond them."

@@ -159,6 +159,7 @@ def moments(path, text, **keys):
 def test_the_corners_of_a_curve_are_joined(tmp_path):
     exact = [3 * (50 ** (i + 1) - 10 ** (i + 1)) / (i + 1) for i in (0, 1, 2, 4)]
     assert moments(tmp_path / "a.csv", "Hz,PSD\n10,3\n50,3\n") == pytest.approx(exact)
+    assert moments(tmp_path / "b.csv", "Hz,PSD\n10,3\n30,3\n50,3\n") == pytest.approx(exact)
 
 
 HEADINGS = [
