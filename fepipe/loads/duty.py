@@ -170,12 +170,15 @@ def note_order(table: LoadKeys, notes: Notes) -> None:
     )
     if any(event.repeats < 1 for event in events):
         notes.assume("An event with under one repeat comes in that share of the duty cycles.")
-    shares = [event.repeats for event in events if event.psd is not None and not event.duration]
-    if (table.duration or 0) > 1.02 * 3600 and abs(sum(shares) - 1) < 0.02:
+    states = [event for event in events if event.psd is not None]
+    total = sum(event.repeats for event in states)
+    hours = sum(event.repeats * (event.duration or 3600) for event in states) / 3600
+    are_shares = len(states) > 1 and (total < 1.02 or abs(total - 100) < 2)
+    if are_shares and (whole := (table.duration or 0) / 3600) > 1.02 * hours:
         notes.warn(
-            "The repeats of the densities add up to 1, as probabilities do, but each repeat is an "
-            f"hour, and the duty cycle lasts {(table.duration or 0) / 3600:.4g} h. Leave out "
-            "load.duration, or give each density its own duration.",
+            f"The repeats of the densities add up to {total:.3g}, as probabilities may, so they "
+            f"fill only {hours:.4g} h of a duty cycle of {whole:.4g} h. Leave out load.duration, "
+            "or give each density the duration for which it lasts, and repeats = 1.",
             "repeats-as-probabilities",
             Rank.UNCHECKED,
         )

@@ -221,10 +221,18 @@ def test_a_faulty_density_gets_its_cause(tmp_path, text, words):
 
 
 @pytest.mark.parametrize(
-    ("keys", "status"), [({}, "passes"), ({"duration": "1 year"}, "incomplete")]
+    ("repeats", "own", "whole", "status"),
+    [
+        ([0.5, 0.5], None, None, "passes"),
+        ([0.5, 0.5], None, "1 year", "incomplete"),
+        ([0.6, 0.3], None, "1 year", "incomplete"),
+        ([60, 40], None, "1 year", "incomplete"),
+        ([0.5, 0.5], "3 h", "1 year", "incomplete"),
+        ([1], None, "1 day", "passes"),
+    ],
 )
-def test_probabilities_are_not_taken_as_hours_of_a_year(keys, status):
-    states = [{"psd": density(name), "repeats": 0.5} for name in DENSITIES]
-    load = {"events": states, "design_life": "1 h"} | keys
+def test_probabilities_are_not_taken_as_hours_of_a_year(repeats, own, whole, status):
+    states = [{"psd": density("flat"), "repeats": each, "duration": own} for each in repeats]
+    load = {"events": states, "design_life": "1 h", "duration": whole}
     case = {"geometry": {"kind": "given", "kt": 1}, "life": {"nominal": {"curve": "DNV D"}}}
     assert fepipe.run(case | {"load": load}).verdict.status == status
