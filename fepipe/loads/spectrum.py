@@ -114,6 +114,9 @@ _UNUSED = Unused(
     harmless=r"damage|schadigung|miner|^d ?i?$|^n ?i?$|^ni? ni?$|^n ?(?:f|rd?|ri)$|allow|permi[st]"
     r"|admiss|endur|failure|capacity|resist|^zul|ertrag|life|lebensd|cumul|share|percent|fraction"
     r"|probab|^(?:stress )?amplitude$|shear|τ|\btau\b",
+    counts=r"repe[at]|occurr|^(?:number|per|period|weight|gamma|γ\w*)$|^(?:static|dead|permanent) "
+    r"|\b(?:blocks|trips|passes|passages|events|flights|lifts|journeys)$"
+    r"|^(?!.*(?:damage|miner)).* per (?:hour|day|week|month|year)$",
     has_groups=False,
 )
 """What is worked out from the blocks cannot change them. A column of shear has its own warning."""

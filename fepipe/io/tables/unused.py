@@ -29,12 +29,16 @@ class Unused:
     rank: Rank = Rank.UNCHECKED
     harmless: str = "(?!)"
     """A pattern for the words of other headings that cannot change this reader's answer."""
+    counts: str = "(?!)"
+    """A pattern for those that change it even if they are constant, or look harmless."""
     has_groups: bool = True
     """Whether words that sort the rows into groups matter. They do not where rows are summed."""
 
     def may_matter(self, header: Header) -> bool:
         """Whether the column could change the answer, as far as its heading tells."""
         words = words_of(header.label)
+        if re.search(self.counts, words):
+            return True
         if header.kind == "time" or header.text == "#" or re.search(self.harmless, words):
             return False
         is_label = _LABEL.fullmatch(words) and not (header.unit or _FACTOR.search(words))
@@ -43,14 +47,15 @@ class Unused:
     def matters(self, header: Header, cells: Sequence[str]) -> bool:
         """Whether these cells of a column that `may_matter` say anything."""
         values = {"" if is_missing(cell) else cell.casefold() for cell in set(cells)}
+        counts = bool(re.search(self.counts, words := words_of(header.label)))
         if len(values) == 1:
-            is_one = re.fullmatch(r"(?:1(?:[.,]0*)?)?", values.pop())
-            return bool(_FACTOR.search(words_of(header.label))) and not is_one
+            is_neutral = re.fullmatch(r"(?:[01](?:[.,]0*)?)?", values.pop())
+            return bool(counts or _FACTOR.search(words)) and not is_neutral
         if header.kind == "number":
             counts_rows = (cell == str(n) for n, cell in enumerate(cells, int(cells[0] != "0")))
             return header.index > 0 or not all(counts_rows)
         are_names = len(values) == len(cells) > 2
-        return all(map(is_unit, values)) or (self.has_groups and not are_names)
+        return counts or all(map(is_unit, values)) or (self.has_groups and not are_names)
 
     def warnings(self, name: str, cells: Mapping[Header, Sequence[str]]) -> Iterator[Note]:
         """The warning on those of a file's unused columns that could change the answer."""
