@@ -98,6 +98,14 @@ def note_criteria(problem: GrowthProblem, settings: CrackSettings, notes: Notes)
         notes.assume(
             f"No {' or '.join(unchecked)} is given, so the life is not checked against it."
         )
+    if settings.inspection_factor and not settings.final_depth and "toughness" in unchecked:
+        notes.warn(
+            "The time to the next inspection takes no account of fracture, which may come long "
+            "before the section yields. Give the law's toughness or charpy_energy, or the "
+            "final_depth that is known to be safe.",
+            "inspection-without-toughness",
+            Rank.UNCHECKED,
+        )
     if math.isfinite(problem.law.toughness) and not diagram:
         notes.warn(
             "The toughness is checked without the yielding that hastens fracture, or a weld's "

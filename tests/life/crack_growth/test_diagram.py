@@ -178,3 +178,9 @@ def test_the_highest_peak_counts_although_a_long_spectrum_is_gathered_into_class
     load = {"stress_range": None, "spectrum": {"range": ranges, "mean": means, "count": counts}}
     depth = found(load=load).life.crack.critical_depth
     assert depth == pytest.approx(found(151.5).life.crack.critical_depth, rel=1e-5)
+
+
+@pytest.mark.parametrize(("keys", "status"), [({}, "incomplete"), ({"final_depth": 3}, "passes")])
+def test_an_inspection_is_not_planned_without_a_check_of_fracture(found, keys, status):
+    result = found(load={"design_cycles": 100}, law=PARIS, inspection_factor=3, **keys)
+    assert result.verdict.status == status
