@@ -18,11 +18,12 @@ from fepipe.io.tables.columns import header_named
 from fepipe.io.units import parse_quantity
 from fepipe.loads.duty import Events, duty_cycle, note_order
 from fepipe.loads.keys import LoadCase, LoadKeys
-from fepipe.loads.kinds import DutyCycle, UnitLoadCases, in_event
+from fepipe.loads.kinds import DutyCycle, in_event
 from fepipe.loads.loading import Loading
 from fepipe.loads.notes import note_counting, note_size
 from fepipe.loads.shear import IN_PHASE
 from fepipe.loads.signals import Blocks, History, Mix, Shear, Signal
+from fepipe.loads.single import UnitLoadCases
 
 _ROUND_OFF = 1e-6
 _MOST_IN_MEMORY = 2**25

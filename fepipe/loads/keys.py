@@ -1,4 +1,4 @@
-"""The keys of the `[load]` table, each checked alone. `kinds.py` says which go together."""
+"""The keys of the `[load]` table, each checked alone. Each kind says which go together."""
 
 import math
 from contextlib import suppress
