@@ -80,6 +80,11 @@ class Growth:
     stop: Stop
     limit: str | None = None
 
+    @property
+    def life(self) -> float | None:
+        """In repeats of the load, or None if the crack is arrested."""
+        return None if self.stop == "arrest" else self.states[-1].repeats
+
 
 @dataclass(frozen=True)
 class GrowthProblem:
