@@ -39,6 +39,11 @@ _UNUSED = Unused(
     harmless=rf"^(?:{_PROFILE.pattern}|[rgba]f?|n ?[xyz]|[ijkuv]|)$|\bred\b|green|blue|alpha"
     r"|rgb|colou?r|gr[ae]y|intensit|lumin|bright|reflect|normal|curvature|scalar|time|encoder",
 )
+_NUMBERING = Unused(
+    "The trace starts again part way: if this tells several profiles apart, head it 'profile'",
+    harmless="",
+    counts=r"\b(?:id|no|nr|number|index|name|label)$",
+)
 _APART = 10.0
 """Mm between numbered profiles whose spacing is not given: so far that each stands alone."""
 
@@ -168,12 +173,17 @@ def _column_points(
         points, note = _side_by_side(path, points, data.texts["profile"], spacings.profile)
         said, scales = (*said, note), [scales[0], 1.0, scales[1]]
     elif len(axes) == 2 and len(table.headers) > 2:
-        _refuse_repeats(table, headers, points)
+        said = tuple(dict.fromkeys((*said, *_query_repeats(table, headers, points))))
     return FilePoints(points, scales, all(data.headers[axis.name].unit for axis in axes), said)
 
 
-def _refuse_repeats(table: TableFile, used: Sequence[Header], points: FloatArray) -> None:
-    """Refuse two columns of a wider table that go over the same places again, as no trace does."""
+def _query_repeats(
+    table: TableFile, used: Sequence[Header], points: FloatArray
+) -> tuple[Note, ...]:
+    """Refuse two columns of a wider table that go over the same places again, as no trace does.
+
+    Where they only start again, at other places, an identifier may tell profiles apart.
+    """
     steps = np.diff(points[:, 0])
     returns = np.count_nonzero(np.abs(steps) > 0.5 * np.ptp(np.nan_to_num(points[:, 0])))
     if returns and 2 * len(np.unique(points[:, 0])) <= len(points):
@@ -183,6 +193,7 @@ def _refuse_repeats(table: TableFile, used: Sequence[Header], points: FloatArray
             f"single trace. If {others} holds a coordinate, name all three in `columns`; if it "
             "tells several profiles apart, head it 'profile'"
         )
+    return table.left_out(used, _NUMBERING) if 0 < 10 * returns <= len(points) else ()
 
 
 def _lone_heights(table: TableFile, unit: str | None, spacings: Spacings) -> FilePoints:

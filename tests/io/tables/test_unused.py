@@ -230,3 +230,10 @@ def test_counted_cycles_keep_their_unit_as_a_spectrum(tmp_path):
 def test_nan_in_a_table_of_cases_is_named(tmp_path):
     text = "load.stress_range,geometry.thickness,tested_cycles 100,NaN,9e5 120,12,7e5"
     assert any("'NaN' in row 2" in note for note in cases(saved(tmp_path, rows_of(text)))[1])
+
+
+@pytest.mark.parametrize(("shift", "count"), [(0.01, 1), (20, 0)])
+def test_an_identifier_is_named_where_a_trace_starts_again(shift, count, tmp_path):
+    rows = [[str(n), f"{x + shift * n}", f"{x % 3}"] for n in (1, 2) for x in range(20)]
+    said = scan(saved(tmp_path, [["id", "x", "z"], *rows]))[1]
+    assert [each.code for each in said if "'id'" in each] == ["column-not-used"] * count
