@@ -21,7 +21,7 @@ from fepipe.report.units import in_units
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-RESULT, REPORT = "result.json", "report.html"
+RESULT, REPORT, EXPLORE = "result.json", "report.html", "explore.html"
 
 _LARGEST = 100_000_000
 """Bytes. Only the cycles of a very long history come to more."""
@@ -93,7 +93,7 @@ def load_result(path: str | PathLike[str]) -> Result:
     attachments = {
         name: partial(_blocks, beside[name].resolve())
         for name in result.files
-        if name in beside and name not in (RESULT, REPORT) and beside[name].is_file()
+        if name in beside and name not in (RESULT, REPORT, EXPLORE) and beside[name].is_file()
     }
     return result.model_copy(update={"attachments": attachments})
 
@@ -165,9 +165,13 @@ def _was_read(path: Path, result: Result) -> bool:
 
 
 def _drawn_files(
-    result: Result, report: bool, kind: Format | None, units: Units | None
+    result: Result,
+    report: bool,
+    kind: Format | None,
+    units: Units | None,
+    others: dict[str, bytes | Iterable[bytes]],
 ) -> dict[str, bytes]:
-    """The report and the pictures by name. Matplotlib is loaded only if there are any."""
+    """The pages and the pictures by name. Matplotlib is loaded only if there are any."""
     scan: Any = result if result.command == "profile" else getattr(result, "scan", None)
     has_seam = scan is not None and len(scan.sections) > 1
     kind = kind or ("png" if report and result.command == "inspect part" else None)
@@ -184,7 +188,12 @@ def _drawn_files(
         draw = draw if scan.is_solved else undercut_along_seam
         files[_SEAM_PLOT] = picture(draw(scan), "png")
     if has_page:
-        files[REPORT] = report_html(result, page_of(result, units))
+        from fepipe.exploring.html import explore_html
+
+        page = page_of(result, units)
+        files[REPORT] = report_html(result, page)
+        if explorer := explore_html(result, page, others):
+            files[EXPLORE] = explorer
     if kind:
         files |= {
             f"{plot.name}.{kind}": picture(plot.draw(), kind) for plot in plots_of(result, units)
@@ -202,6 +211,7 @@ def save(
 ) -> Saved:
     """Write result.json, the result's other files and report.html, and return it with their names.
 
+    A scan or a model also gets explore.html. With `report=False` neither page is written.
     With `figures`, "svg" or "png", every figure is written as a file too. With `units="us"` the
     report and the figures are in ksi and inches.
     The folder then holds this result alone: the files of the last one are replaced or removed. A
@@ -215,7 +225,7 @@ def save(
     contents: dict[str, bytes | Iterable[bytes]] = {
         name: make() for name, make in result.attachments.items()
     }
-    contents |= _drawn_files(result, report, figures, units)
+    contents |= _drawn_files(result, report, figures, units, contents)
     saved = result.model_copy(update={"files": [RESULT, *contents]})
     contents[RESULT] = (part.encode() for part in saved.json_parts())
     earlier = _earlier_files(target)
@@ -227,7 +237,9 @@ def save(
                 f"{path}: is not as an earlier run left it, and would be replaced; move it, or "
                 "save elsewhere"
             )
-    left = (target / name for name in dict.fromkeys([*earlier, REPORT]) if name not in contents)
+    left = (
+        target / name for name in dict.fromkeys([*earlier, REPORT, EXPLORE]) if name not in contents
+    )
     stale = [p for p in left if p.is_file() and _is_ours(p, earlier) and not _was_read(p, result)]
     write_files({target / name: content for name, content in contents.items()}, stale)
     remove_leftovers(target, began)

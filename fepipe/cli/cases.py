@@ -152,7 +152,7 @@ def report(
     units: ShownUnits = None,
     as_json: Json = False,
 ) -> None:
-    """Make report.html, and figures, from a saved result. Nothing is calculated again."""
+    """Make the pages, and figures, from a saved result. Nothing is calculated again."""
     result = fepipe.load_result(saved)
     if folder is None:
         own = saved.parent if saved.name == "result.json" else Path("results", saved.stem)

@@ -27,7 +27,7 @@ CaseFolder: TypeAlias = Annotated[
     ),
 ]
 Report: TypeAlias = Annotated[
-    bool, typer.Option("--report/--no-report", help="Write report.html in the output folder.")
+    bool, typer.Option("--report/--no-report", help="Write report.html and explore.html.")
 ]
 ShownUnits: TypeAlias = Annotated[
     Literal["si", "us"] | None,

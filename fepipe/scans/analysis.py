@@ -119,6 +119,7 @@ def _table(sections: Sequence[ScanSection]) -> bytes:
                         "hollows",
                         "unassessed",
                         "across",
+                        "contours",
                         "gauges",
                     }
                 )

@@ -130,6 +130,17 @@ class Unassessed(Record):
     """False at a ragged end, which only marks where the scan stops."""
 
 
+class Contour(Record):
+    """One face of a section as it was smoothed, in enough points to draw it."""
+
+    face: Literal["front", "back"]
+    points: str
+    """As in SVG, "x,z x,z": across the seam from mid-weld, and out of the metal, once levelled."""
+    toes: list[int]
+    hollows: list[int]
+    """The point, from 0, at each of the section's toes and hollows on this face."""
+
+
 class ScanSection(Record):
     """One cut across the seam."""
 
@@ -173,6 +184,8 @@ class ScanSection(Record):
     """What the solved contour leaves out."""
     across: list[float] = []
     """Where each toe, and then each hollow, lies across the seam, as in `SeamView`."""
+    contours: list[Contour] = []
+    """One for each scanned face."""
     gauges: list[Gauge] = []
     """What grading reads. A finished result has none."""
     solved_in: int | None = None

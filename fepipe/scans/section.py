@@ -38,6 +38,7 @@ from fepipe.joints.notch_factor import critical_distance_kf
 from fepipe.joints.schema import SolverSettings
 from fepipe.joints.site import Site
 from fepipe.joints.worst_path import path_factors
+from fepipe.scans.contours import stored_contour
 from fepipe.scans.coverage import left_out
 from fepipe.scans.quality.gauging import gauged
 from fepipe.scans.result import ScanSection, Toe
@@ -442,6 +443,7 @@ def solve_section(plan: ScanPlan, job: SectionPoints) -> ScanSection:
         spikes=sum(weld.section.spikes + weld.trace.spikes for weld in measured.welds.values()),
         spatter=sum(weld.trace.spatter for weld in measured.welds.values()),
         problem=problem,
+        contours=[stored_contour(weld, face) for face, weld in measured.welds.items()],
         **gauged(measured.welds),
         unassessed=[
             part

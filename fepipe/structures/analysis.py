@@ -114,6 +114,7 @@ def read_seam(source: StressSource, settings: HotSpotSettings, notes: Notes) -> 
         element_length=float(paths.element_lengths[worst, 0]) or None,
         profile=_profile(reader, source, placed, governing, settings),
         points=points,
+        point_readings=governing.readings.tolist() if readings else [],
         steps=hot_spot_steps(points[worst], readings, settings),
         **notes.as_fields(),
     )

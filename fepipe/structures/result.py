@@ -96,6 +96,8 @@ class HotSpotResult(Result, ToePoint):
     profile: StressProfile | None
     points: list[ToePoint]
     """Every point of the seam, in order."""
+    point_readings: list[list[float]] = []
+    """For each of `points`, the stress at the distance of each of `readings`, MPa."""
     steps: list[Step]
 
 

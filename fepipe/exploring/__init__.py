@@ -1,0 +1,1 @@
+"""explore.html: a scan or a model to turn round, and its places to pick from."""
