@@ -93,9 +93,7 @@ class Moments:
     def of(cls, frequencies: FloatArray, densities: FloatArray) -> "Moments":
         """Lines are summed as trapezoids, and corners are joined straight."""
         at, weights = np.array([0.0, 1.0]), np.array([0.5, 0.5])
-        if not are_lines(
-            frequencies, densities
-        ):  # three Gauss points are exact to f⁵
+        if not are_lines(frequencies, densities):  # three Gauss points are exact to f⁵
             at, weights = 0.5 + math.sqrt(0.15) * np.arange(-1, 2), np.array([5, 8, 5]) / 18
         points, values = (x[:-1, None] + np.diff(x)[:, None] * at for x in (frequencies, densities))
         areas = values * weights * np.diff(frequencies)[:, None]

@@ -4,7 +4,7 @@ import pytest
 
 from fepipe import InputError
 from fepipe.core.checking import checked
-from fepipe.loads import kinds
+from fepipe.loads import kinds, single
 from fepipe.loads.schema import LoadTable
 
 HISTORY = {"history": [0, 9, 0]}
@@ -21,13 +21,13 @@ def test_every_key_belongs_to_a_kind_and_every_kind_names_real_keys():
 @pytest.mark.parametrize(
     ("keys", "kind"),
     [
-        ({"stress_range": 9}, kinds.ConstantStress),
-        ({"bending_range": 9}, kinds.ConstantStress),
-        ({"force_range": 9, "shear_range": 3}, kinds.ConstantForce),
-        ({"strain_range": 0.01}, kinds.ConstantStrain),
-        ({"spectrum": {"range": [9], "count": [1]}}, kinds.BlockSpectrum),
-        (HISTORY, kinds.MeasuredHistory),
-        (CASES, kinds.UnitLoadCases),
+        ({"stress_range": 9}, single.ConstantStress),
+        ({"bending_range": 9}, single.ConstantStress),
+        ({"force_range": 9, "shear_range": 3}, single.ConstantForce),
+        ({"strain_range": 0.01}, single.ConstantStrain),
+        ({"spectrum": {"range": [9], "count": [1]}}, single.BlockSpectrum),
+        (HISTORY, single.MeasuredHistory),
+        (CASES, single.UnitLoadCases),
     ],
 )
 def test_the_keys_tell_the_kind(keys, kind):
