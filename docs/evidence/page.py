@@ -64,6 +64,7 @@ PARTS = {
         "Cover plates, laps and girth welds": covers.covers_and_pipes,
         "Longitudinal attachments": solids.attachments,
         "The 3D solver": solids.solver,
+        "CAD parts": solids.parts,
         "Hot-spot stress from another solver": stresses.calculix,
         "Finding welds": welds.finding_welds,
         "Scans": scans.generated_scans,

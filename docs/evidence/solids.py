@@ -4,6 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from docs.evidence.tables import number, percent, single_values, table, verdict
+from tests.validation import test_parts
 from tests.validation import test_solid_benchmarks as solid
 from tests.validation.test_attachment import LIMITS, compared
 from tests.validation.test_ngsolve_reference import rows
@@ -72,4 +73,37 @@ def solver():
         "CalculiX solves the first mesh of the example attachment, as C3D10 elements. It "
         "extrapolates stresses from four points in each, so they agree less closely than the "
         "displacements do."
+    )
+
+
+def parts():
+    found = [
+        (name, toe["point"], step, each)
+        for name in test_parts.NAMES
+        for toe_number, toe in enumerate(test_parts.reference(name)[1])
+        for step, each in enumerate(test_parts.compared(name, toe_number), start=1)
+    ]
+    yield (
+        "Two STEP files, of which the second is an assembly, against converged values from an "
+        "independent solver that are good to 0.2 %. Each toe is given by hand, and has a mesh of "
+        "its own. Errors are shares of the worst stress in the same step."
+    )
+    yield table(
+        ("Part", "Toe, mm", "Step", "Ours, MPa", "Reference", "Error", "Stated error", "Limit"),
+        (
+            (
+                name.replace("_", " "),
+                ", ".join(f"{part:.4g}" for part in point),
+                str(step),
+                *map(number, (each.ours, each.reference)),
+                *map(percent, (abs(each.error), each.stated_error)),
+                verdict(abs(each.error), test_parts.LIMIT),
+            )
+            for name, point, step, each in found
+        ),
+    )
+    yield (
+        f"The error is at most twice the stated one in {sum(row[3].is_honest for row in found)} of "
+        f"these {len(found)} values. The [benchmark](benchmarks.md#cad-parts) reads the same toes "
+        "on the mesh of all the welds that are found."
     )
