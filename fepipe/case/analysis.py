@@ -91,7 +91,8 @@ def _run(
     field = assessment.site.field
     if field and field.stress_file:
         notes.attachments["stress.vtu"] = field.stress_file
-    notes.attachments |= joint.findings.files(damages_by_method(assessment.sites))
+    rows = assessment.sites[: len(joint.sites) if joint.section else None]  # the section's follow
+    notes.attachments |= joint.findings.files(damages_by_method(rows))
     findings = dict(vars(joint.findings))
     if joint.screening:
         checker, verdict = assessment.checker, assessment.verdict
@@ -99,6 +100,8 @@ def _run(
         findings |= vars(joint.screening.findings(utilisations, notes))
     if "scan" in findings:
         findings["scan"] = with_repairs(findings["scan"], joint, assessment, notes)
+    if joint.section:
+        findings |= vars(joint.section.own.findings)
     return RunResult(
         title=loaded.title,
         inputs=loaded.model_dump(mode="json", exclude_none=True),

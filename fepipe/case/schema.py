@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, StrictFloat, model_validator
 
+from fepipe.case.section import Sectioned, SectionedResult, SectionedSolid, sectioned_joint
 from fepipe.case.study_schema import Study
 from fepipe.core.material import Material
 from fepipe.core.results import Notes
@@ -26,7 +28,7 @@ from fepipe.joints.shapes import (
     LoadCarryingGeometry,
     PlateGeometry,
 )
-from fepipe.joints.site import Joint, JointInputs
+from fepipe.joints.site import Geometry, Joint, JointInputs
 from fepipe.life.context import LifeInputs
 from fepipe.life.methods import LifeMethods, life_method
 from fepipe.life.residual import Residual
@@ -34,8 +36,6 @@ from fepipe.loads.schema import LoadTable
 from fepipe.notes import Rank
 from fepipe.scans.quality.schema import QualitySettings
 from fepipe.scans.sites import ProfileGeometry
-from fepipe.structures.part.sites import SolidGeometry
-from fepipe.structures.sites import ResultGeometry
 
 AnyGeometry: TypeAlias = Annotated[
     ButtGeometry
@@ -50,8 +50,8 @@ AnyGeometry: TypeAlias = Annotated[
     | GivenGeometry
     | OutlineGeometry
     | ProfileGeometry
-    | ResultGeometry
-    | SolidGeometry,
+    | SectionedResult
+    | SectionedSolid,
     Field(discriminator="kind"),
 ]
 _SPECIMEN = {
@@ -131,7 +131,8 @@ class Case(Table):
 
     @model_validator(mode="after")
     def _quality_has_a_scan(self) -> Self:
-        if self.quality is not None and not isinstance(self.geometry, ProfileGeometry):
+        shape = dict(self.geometry).get("section") or self.geometry
+        if self.quality is not None and not isinstance(shape, ProfileGeometry):
             raise InputError('only a scan, of kind "profile", can be graded', key="quality")
         return self
 
@@ -223,9 +224,16 @@ def build_joint(
         has_misalignment=case.misalignment is not None,
         has_throat=case.life.throat is not None and case.life.throat.size is not None,
     )
-    if isinstance(case.geometry, ProfileGeometry):
-        return case.geometry.sites(inputs, notes, case.quality)
-    return case.geometry.sites(inputs, notes)
+
+    def joint_of(geometry: Geometry) -> Joint:
+        if isinstance(geometry, ProfileGeometry):
+            return geometry.sites(inputs, notes, case.quality)
+        return geometry.sites(inputs, notes)
+
+    if isinstance(case.geometry, Sectioned) and case.geometry.section:
+        solve = partial(joint_of, case.geometry.section)
+        return sectioned_joint(case.geometry, solve, inputs, case.misalignment, notes)
+    return joint_of(case.geometry)
 
 
 def _for_toml(node: Any) -> Any:

@@ -1,8 +1,10 @@
 """What a geometry tells of its weld: how the design codes see it, and what a scan measured."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from fepipe.arrays import FloatArray
 from fepipe.stress.critical_distance import PathFactors
 
 DetailGroup: TypeAlias = Literal[
@@ -75,3 +77,19 @@ class ScannedToe:
     """Whether its shape is that of a ground or peened toe."""
     is_plane: bool = True
     """False where `factors` are from 3D or pooled along the seam, and not its section's own."""
+
+
+@dataclass(frozen=True, eq=False)
+class ToePoints:
+    """The structural stress (points, loads) along a structure's toes, as its sites take loads."""
+
+    membrane: FloatArray
+    bending: FloatArray
+    """Positive for tension on the welded face."""
+    shear: FloatArray
+    """NaN where the model gives none."""
+    welds: Sequence[str]
+    labels: Sequence[str]
+    positions: FloatArray
+    allowances: FloatArray
+    """The factor on the stress at a notch, for what a plane section cannot show."""

@@ -11,7 +11,7 @@ from fepipe.core.material import Material
 from fepipe.core.results import Attachments, Notes
 from fepipe.core.values import Table
 from fepipe.errors import InputError
-from fepipe.joints.details import Detail, Kink, ScannedToe, Strip
+from fepipe.joints.details import Detail, Kink, ScannedToe, Strip, ToePoints
 from fepipe.joints.needs import Need
 from fepipe.joints.result import StressResult
 from fepipe.joints.schema import NotchSettings, SolverSettings
@@ -45,6 +45,8 @@ class UnitStresses:
     """Empty where the model gives none."""
     membrane: tuple[float, ...] = ()
     """The part of `normal` that km multiplies, unless that is a fixed share of it."""
+    bending: tuple[float, ...] = ()
+    """The part of `normal` that a section's factors in bending multiply. Only its sites have it."""
 
     @property
     def flat(self) -> "UnitStresses":
@@ -177,6 +179,11 @@ class Site:
         return self.membrane_share < 0 or bool(self.unit_stresses and self.unit_stresses.membrane)
 
     @property
+    def is_placed(self) -> bool:
+        """Whether it is a section's, at a toe point of a structure."""
+        return bool(self.unit_stresses and self.unit_stresses.bending)
+
+    @property
     def is_root(self) -> bool:
         """Whether it is on the root's side of the weld, where no treatment reaches."""
         return self.place.kind in ("root", "root_toe")
@@ -226,6 +233,8 @@ class Check:
     above it."""
     passes: bool | None = None
     """The outcome of a check that needs no load, and that the geometry has made itself."""
+    has_section: bool = False
+    """Whether a method that reads the notch of the structure's section assesses these toes."""
 
     @classmethod
     def bounded(cls, name: str, reason: str) -> "Check":
@@ -295,10 +304,28 @@ class Joint:
     """The checks that need no load, such as a quality level. They give a verdict by themselves."""
     structural: Callable[[Notes], Sequence[Site]] | None = None
     """Where `sites` depend on the hot-spot rule: those that the rule `structural` gives."""
+    section: "PlacedSection | None" = None
+    """The notch that a structure's toes are given, for the methods that read one."""
 
     @cached_property
     def checks(self) -> tuple[Check, ...]:
         return (*self.judged, *self.declare())
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedSection:
+    """A weld's own section on a structure. Each of its sites takes the stress of each point."""
+
+    own: Joint
+    """The section by itself."""
+    points: ToePoints
+    whole_welds: frozenset[str]
+    """The welds whose toe it assesses in full, so that they need no hot-spot check."""
+
+    @property
+    def km(self) -> float:
+        """That of a scan's own offset and angle, which is in the section's sites already."""
+        return 1 + max(abs(site.secondary_bending) for site in self.own.sites)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from fepipe.life.context import Context, LifeInputs
 from fepipe.life.doubts import warn_of_doubts
 from fepipe.life.methods import Lives, life_method
 from fepipe.life.partial_factors import warn_of_uneven_factors
+from fepipe.life.placed import READS_THE_NOTCH, placed_sites, scanned_km
 from fepipe.life.ranking import MethodAtSites
 from fepipe.life.records import note_record
 from fepipe.life.result import SiteResult, Verdict
@@ -66,8 +67,14 @@ def assess_joint(
     misalignment = _magnification(inputs, joint, notes, loads.at(loads.sites[0]))
     contexts_of = partial(_site_contexts, inputs, joint, loads, misalignment, notes)
     contexts, exact = contexts_of(loads.sites), partial(_exact, loads)
+    placed: list[Context] = []
 
     def assessed_by(method: str) -> list[Context]:
+        if joint.section and life_method(method).needs & READS_THE_NOTCH:
+            if not placed:
+                own = placed_sites(joint.section, loads, joint.section.own.sites)
+                placed.extend(contexts_of(own))
+            return list(placed)
         if joint.structural is None or Need.STRUCTURAL not in life_method(method).needs:
             return contexts
         sites = joint.structural(notes)
@@ -77,6 +84,7 @@ def assess_joint(
         name: MethodAtSites.solved(name, settings, assessed_by(name), exact, notes)
         for name, settings in inputs.methods.items()
     }
+    contexts = contexts + placed
     site = _most_local_site(methods) or contexts[0].site
     loading = loads.exact(site)
     design = design_life(loads.table, loading)
@@ -126,6 +134,9 @@ def _magnification(
     inputs: LifeInputs, joint: Joint, notes: Notes, loading: Loading
 ) -> MisalignmentResult | None:
     """The joint's km under this load, which may straighten an angle or add to it."""
+    if joint.section and joint.section.km != 1:
+        stress_magnification(inputs.misalignment, joint.section.own, notes)
+        return scanned_km(joint.section)
     cycle = straightening_cycle(inputs, loading)
     return stress_magnification(inputs.misalignment, joint, notes, cycle)
 
@@ -143,6 +154,9 @@ def _site_contexts(
     Bending tells apart a site's image on the other face, and the two senses of a misalignment.
     """
     first = loads.at(sites[0])
+    if joint.section and sites[0].is_placed:  # which have their own root, and a scan's own km
+        misalignment = misalignment if joint.section.km == 1 else None
+        joint = replace(joint, roots=None)
     if first.has_bending:
         if warning := sites[0].weld.bending_warning:
             notes.warn(warning, "bending-through-the-wall", Rank.UNSAFE)

@@ -138,7 +138,8 @@ class SiteResult(Record):
 
 def damages_by_method(sites: list[SiteResult]) -> dict[str, list[float | None]]:
     """The share of each site's life that one repeat takes; None on static failure."""
-    lives = {method: [site.repeats[method] for site in sites] for method in sites[0].repeats}
+    methods = [m for m in sites[0].repeats if all(m in site.repeats for site in sites)]
+    lives = {method: [site.repeats[method] for site in sites] for method in methods}
     return {
         method: [0.0 if life is None else 1 / life if life else None for life in each]
         for method, each in lives.items()

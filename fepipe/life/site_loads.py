@@ -1,7 +1,7 @@
 """The load at each site of a joint: one for all, or each its own from `load.cases`."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import combinations
 
@@ -12,12 +12,12 @@ from fepipe.core.checking import checked
 from fepipe.core.results import Notes
 from fepipe.core.values import Table
 from fepipe.errors import InputError
-from fepipe.fatigue.cycles import joined
+from fepipe.fatigue.cycles import Cycles, Extremes, joined
 from fepipe.joints.site import SHEAR, Check, Joint, Site, UnitStresses
 from fepipe.life.context import LifeInputs
 from fepipe.loads.loading import Loading, read_loading
 from fepipe.loads.schema import LoadTable
-from fepipe.loads.signals import Blocks
+from fepipe.loads.signals import Blocks, Mix, UnorderedCycles
 from fepipe.notes import Rank
 
 _CLASSES_IN_ALL = 400_000
@@ -45,7 +45,16 @@ class SiteLoads:
         self._loading = read_loading(table, inputs.material, notes)
 
     def at(self, site: Site) -> Loading:
-        return self._loading
+        if site.unit_stresses is None:
+            return self._loading
+        shares = tuple(zip(*_parts(site.unit_stresses).tolist(), strict=True))
+        if len(shares) == 1 and self._loading.source.has_bending:
+            raise InputError(
+                "the load has a bending part, but the model's step is one load with a bending of "
+                "its own: leave the bending out, or solve it as a step and use load.cases",
+                key="load",
+            )
+        return replace(self._loading, shares=shares)
 
     def exact(self, site: Site) -> Loading:
         """The load with its cycles as they were counted."""
@@ -56,7 +65,10 @@ class SiteLoads:
 
         Each is in proportion to the stresses, and the first is the best guide to the utilisation.
         """
-        return np.column_stack([np.abs(stresses[:, 0]), stresses[:, 0], -stresses[:, 0]])
+        mixes = stresses
+        if stresses.shape[1] > 1:  # fepipe's own stress.vtu, in tension and in bending
+            mixes = stresses @ np.array([[1, 1, 1, 0], [0, 1, -1, 1]])
+        return np.column_stack([np.abs(stresses[:, 0]), mixes, -mixes])
 
     def checks(self) -> Iterator[Check]:
         """What the load adds to the ways in which the joint can fail."""
@@ -77,6 +89,11 @@ def _stresses(site: Site) -> UnitStresses:
     return site.unit_stresses
 
 
+def _parts(stresses: UnitStresses) -> FloatArray:
+    """The membrane and the bending stress (2, loads) that a section takes."""
+    return np.array([np.subtract(stresses.normal, stresses.bending), stresses.bending])
+
+
 def _passage(stresses: UnitStresses) -> Blocks:
     """The cycles of stresses that repeat in this order."""
     values = np.array(stresses.normal)
@@ -95,6 +112,22 @@ def _passage(stresses: UnitStresses) -> Blocks:
     return Blocks(ranges, means, np.asarray(np.bincount(which.ravel(), cycles.counts), dtype=float))
 
 
+@dataclass(frozen=True)
+class _PassageInParts(UnorderedCycles):
+    """The membrane and the bending stress in the steps, of which each mix is counted."""
+
+    stresses: UnitStresses
+
+    def _blocks(self, mix: Mix) -> Blocks:
+        return _passage(UnitStresses(tuple([mix.first, mix.second] @ _parts(self.stresses))))
+
+    def cycles(self, mix: Mix, in_order: bool = False) -> Iterator[Cycles]:
+        return self._blocks(mix).cycles(Mix(1.0, 0.0, mix.offset))
+
+    def extremes(self, mix: Mix) -> Extremes:
+        return self._blocks(mix).extremes(Mix(1.0, 0.0, mix.offset))
+
+
 class StepLoads(SiteLoads):
     """The cycles of each site's own stresses, in one passage through a result's steps."""
 
@@ -105,13 +138,21 @@ class StepLoads(SiteLoads):
         if table.has_design_life:
             sites += [site for check in joint.checks for site in check.sites]
         source = self._loading.source
-        # The roots are not known yet, and in four steps or more they may have several cycles.
-        has_roots = "throat" in inputs.methods and len(_stresses(sites[0]).normal) > 3
-        if has_roots or any(passage(_stresses(site)).counts.sum() > 1 for site in sites):
+        # Roots and notches are not known yet, and in four steps they may have several cycles.
+        has_more = "throat" in inputs.methods or joint.section is not None
+        has_more &= len(_stresses(sites[0]).normal) > 3
+        if has_more or any(passage(_stresses(site)).counts.sum() > 1 for site in sites):
             source = replace(source, kind="spectrum")
             passages = {"design_blocks": table.design_cycles, "design_cycles": None}
             self.table = table.model_copy(update=passages)
-        self._of = cache(lambda stresses: Loading(replace(source, signal=passage(stresses))))
+
+        def load_of(stresses: UnitStresses) -> Loading:
+            if not stresses.bending:
+                return Loading(replace(source, signal=passage(stresses)))
+            own = replace(source, signal=_PassageInParts(stresses), bending_sign=1)
+            return Loading(replace(own, given=Mix(1.0, 1.0), bending=Mix(0.0, own.membrane.first)))
+
+        self._of = cache(load_of)
 
     def at(self, site: Site) -> Loading:
         return self._of(_stresses(site))
@@ -154,10 +195,14 @@ class UnitCaseLoads(SiteLoads):
         self.sites = [site for site in ranked if self.at(site).cycles_per_repeat]
 
     def _count(self, stresses: UnitStresses, classes: int | None) -> Loading:
-        return self._cases.loading(stresses.normal, stresses.shear * self._with_shear, classes)
+        shear = stresses.shear * self._with_shear
+        if stresses.bending:
+            return self._cases.in_parts(stresses.normal, shear, stresses.bending)
+        return self._cases.loading(stresses.normal, shear, classes)
 
     def at(self, site: Site) -> Loading:
-        return self._counted(_stresses(site), self._classes)
+        # Classes hold one stress, and each method takes its own mix of a section's two.
+        return self._counted(_stresses(site), None if site.is_placed else self._classes)
 
     def exact(self, site: Site) -> Loading:
         return self._counted(_stresses(site), None)

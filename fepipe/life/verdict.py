@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
 from typing import Literal
 
@@ -13,10 +13,11 @@ from fepipe.core.results import Notes, listed
 from fepipe.core.values import Table
 from fepipe.errors import InputError
 from fepipe.joints.needs import Need
-from fepipe.joints.site import DECLARED, ROOT, SHEAR, Check, Joint, Site
+from fepipe.joints.site import DECLARED, ROOT, SHEAR, Check, Joint, PlacedSection, Site
 from fepipe.life.context import Context, LifeInputs, LifeMethod, LifeSolution
 from fepipe.life.default_checks import default_method
 from fepipe.life.methods import method_label
+from fepipe.life.placed import READS_THE_NOTCH, add_section_checks, placed_sites
 from fepipe.life.ranking import MethodAtSites
 from fepipe.life.result import CheckResult, DesignLife, Life, Verdict
 from fepipe.life.site_loads import SiteLoads
@@ -25,7 +26,6 @@ from fepipe.life.stress_life.schema import DesignSettings
 from fepipe.life.stress_life.validity import note_validity
 from fepipe.notes import Rank
 
-_READS_THE_NOTCH = {Need.KF, Need.FIELD, Need.ROUNDING}
 _ALONG_A_SEAM = {"toe": "toe", "root_toe": ROOT, "flaw": "flaw"}
 """The name of the check that many sites of one kind share."""
 
@@ -60,6 +60,9 @@ def _declared(joint: Joint, loads: SiteLoads, roots: Sequence[Site]) -> list[Che
             name = f"toe {check.name}"  # which the user has named after another check
             checks[name] = replace(checks.pop(check.name), name=name)
         checks.setdefault(check.name, check)
+    if section := joint.section:
+        own = {each.name: each for each in (*section.own.checks, *_site_checks(section.own))}
+        add_section_checks(checks, section, own.values(), loads)
     if roots and not (ROOT in checks and checks[ROOT].role == "root"):  # the case states a throat
         checks[ROOT] = Check(ROOT, "root", tuple(roots))
     for check in loads.checks():
@@ -75,12 +78,14 @@ def _covers(method: MethodAtSites, check: Check) -> bool:
     """Whether one of the case's own methods assesses every site of the check."""
     if check.bound is not None:
         return False
+    if method.governing.at.is_placed != any(site.is_placed for site in check.sites):
+        return method.governing.at.is_placed and check.has_section
     lives = [life for life in method.notches if life.is_on_its_class]
     if check.role == "root":
         return any(life.at.place.kind == "root" and life.at.weld.throat for life in lives)
     needs = method.declared.needs
     if check.role not in ("toe", "notch") or (
-        check.role == "notch" and not needs & _READS_THE_NOTCH
+        check.role == "notch" and not needs & READS_THE_NOTCH
     ):
         return False
     if check.name == SHEAR and not isinstance(method.settings, DesignSettings):
@@ -131,16 +136,20 @@ class Checker:
         from fepipe.life.rating import rate_welds
 
         assert joint.screening is not None
-        screens, solvers = joint.screening.screens, {}
+        screens, solvers = joint.screening.screens, dict[str, Callable[[Site], float]]()
         assessed = {row.name for row in verdict.checks if row.state == "assessed"}
         for check in _declared(joint, self.loads, self._roots()):
             if check.name in assessed and check.role:
                 methods = [each for each in self.methods.values() if _covers(each, check)]
-                ways = [(each.method, each.settings, each.declared) for each in methods]
-                if not ways:
+                own = [each for each in methods if not each.governing.at.is_placed]
+                ways = [(each.method, each.settings, each.declared) for each in own]
+                if not methods:
                     default = default_method(check, self.inputs)
                     ways = [(default.name, default.settings, default.declared)]
                 solvers[check.name] = partial(self._utilisation, ways)
+        if joint.section and (of_site := solvers.get("toe")):
+            of_weld = cache(partial(self._on_section, joint.section))
+            solvers["toe"] = lambda site: max(of_site(site), of_weld(site.weld.name))
         first = self.contexts_of(joint.sites[:1])[0]
         governing = {row.site for row in verdict.checks if row.site}
         # A static stress stays as the load is scaled, and a treatment's limits are on the load.
@@ -148,15 +157,23 @@ class Checker:
         is_treated |= any("treatment" in dict(site.weld.own) for site in joint.sites)
         is_proportional = not (is_treated or self.loads.table.static_stress or first.magnification)
         is_proportional &= all(site.bending_ratio is None for site in joint.sites)
+        is_proportional &= joint.section is None
         km = first.misalignment.km if first.misalignment else 1.0
         return rate_welds(screens, solvers, self.loads, km, is_proportional, governing)
 
-    def _utilisation(self, ways: Sequence[tuple[str, Table, LifeMethod]], site: Site) -> float:
-        if not self.loads.at(site).cycles_per_repeat:
+    def _on_section(self, section: PlacedSection, weld: str) -> float:
+        """The highest utilisation along one weld, by the methods that read the notch."""
+        methods = [each for each in self.methods.values() if each.governing.at.is_placed]
+        ways = [(each.method, each.settings, each.declared) for each in methods]
+        sites = placed_sites(section, self.loads, section.own.sites, weld=weld) if ways else ()
+        return self._utilisation(ways, *sites)
+
+    def _utilisation(self, ways: Sequence[tuple[str, Table, LifeMethod]], *sites: Site) -> float:
+        if not (ways and any(self.loads.at(site).cycles_per_repeat for site in sites)):
             return 0.0
         found = []
         for name, settings, declared in ways:
-            contexts = self.contexts_of([site])
+            contexts = self.contexts_of(sites)
             solved = MethodAtSites.solved(name, settings, contexts, self.exact, Notes(), declared)
             found.append(solved.checked(self.design).utilisation)
         return max(math.inf if each is None else each for each in found)
@@ -202,6 +219,8 @@ class Checker:
 
         def governs(method: str) -> bool:
             at = self.methods[method].weakest
+            if at.is_placed and check.has_section:
+                return at.place.kind == "toe"
             return at.is_root if check.role == "root" else at.on_face(1).identity in places
 
         if not (governed := list(filter(governs, methods))):

@@ -75,9 +75,9 @@ class LoadCases:
         per_unit = self.table.scale * np.divide(stresses, self.unit_loads)
         return np.asarray(np.bincount(self.places, per_unit), dtype=float)
 
-    def _sums(self, weights: FloatArray) -> Iterator[list[FloatArray]]:
+    def _sums(self, *weights: FloatArray) -> Iterator[list[FloatArray]]:
         # Not BLAS, whose rounding depends on a sample's place and would put cycles in a plateau.
-        return ([np.einsum("c,cs->s", weights, stretch)] for stretch in self._stretches())
+        return ([np.einsum("c,cs->s", w, part) for w in weights] for part in self._stretches())
 
     def _history(self, stresses: Sequence[float], gate: float | None) -> History:
         chunks = partial(self._sums, self._weights(stresses))
@@ -122,6 +122,17 @@ class LoadCases:
             shear = Shear(signal(self._history(shears, None)), 1.0, is_in_phase)
             source = replace(source, shear=shear)
         return Loading(source if classes else replace(source, steps=tuple(self._steps(stresses))))
+
+    def in_parts(
+        self, stresses: Sequence[float], shears: Sequence[float], bending: Sequence[float]
+    ) -> Loading:
+        """Return the same load, with the `bending` part of the stresses as a second signal."""
+        parts = map(self._weights, (np.subtract(stresses, bending).tolist(), bending))
+        channels, chunks = self.samples.channels[:1] * 2, partial(self._sums, *parts)
+        samples, table = replace(self.samples, channels=channels, chunks=chunks), self.table
+        both = History(samples, table.residue or "half", table.gate or 0.0, Mix(1.0, 1.0))
+        source = self.loading(stresses, shears).source
+        return Loading(replace(source, signal=both, given=Mix(1.0, 1.0), bending=Mix(0.0, 1.0)))
 
     def _steps(self, stresses: Sequence[float]) -> Iterator[Step]:
         for case, place, unit_load, stress in zip(
@@ -188,6 +199,12 @@ class EventCases:
             shear = shear and replace(shear, signal=_in_classes(shear.signal, classes))
             source = replace(source, signal=_in_classes(source.signal, classes), shear=shear)
         return Loading(source)
+
+    def in_parts(
+        self, stresses: Sequence[float], shears: Sequence[float], bending: Sequence[float]
+    ) -> Loading:
+        each = self._each(stresses, shears, bending)
+        return Loading(duty_cycle(self.table, [e.in_parts(*own).source for e, own in each]))
 
     def refuse_without_cycles(self, worst: Loading) -> None:
         self.events[0].refuse_without_cycles(worst)

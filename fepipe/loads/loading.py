@@ -112,6 +112,9 @@ class Loading:
     """The factor on the membrane stress for a misalignment that the case states."""
     static_share: float = 1.0
     """The factor on `static_stress`, beside `scale`."""
+    shares: tuple[tuple[float, float], ...] = ()
+    """At a toe point of a structure: its membrane and bending stress for each unit of the load's
+    membrane stress, and then of its bending stress."""
 
     @property
     def kind(self) -> Kind:
@@ -144,7 +147,7 @@ class Loading:
     @property
     def has_bending(self) -> bool:
         """True for applied bending, and for secondary bending at a site."""
-        return self.source.has_bending or self.secondary_bending != 0
+        return self.source.has_bending or self.secondary_bending != 0 or bool(self.shares)
 
     @property
     def has_shear(self) -> bool:
@@ -234,8 +237,11 @@ class Loading:
         bending = bending or 0.0
         applied = self.source.membrane
         applied = replace(applied, offset=self.static_share * applied.offset)
-        from_membrane = (membrane * self.km + bending * self.secondary_bending) * applied
-        from_bending = bending * self.face * self.source.bending_sign * self.source.bending
+        factors = [membrane * self.km + bending * self.secondary_bending, bending * self.face]
+        if self.shares:
+            factors = [factors[0] * flat + factors[1] * bent for flat, bent in self.shares]
+        from_membrane = factors[0] * applied
+        from_bending = factors[-1] * self.source.bending_sign * self.source.bending
         return self.scale * (from_membrane + from_bending)
 
 

@@ -115,11 +115,12 @@ def _warn_of_radius(radius: float, curve: str, context: Context) -> None:
 
 
 def _sites_to_round(contexts: list[Context]) -> list[Context]:
-    """The sites to assess: only the first, where rounding it solves the whole joint again."""
+    """The sites to assess: the first under each load, where rounding solves the whole joint."""
     rounding = contexts[0].site.weld.rounding
     if not (rounding and rounding.whole_joint):
         return contexts
-    return [each for each in contexts if each.site is contexts[0].site]
+    first = {each.site.unit_stresses: each.site for each in reversed(contexts)}
+    return [each for each in contexts if each.site is first[each.site.unit_stresses]]
 
 
 def _rounded_sites(radius: float, context: Context) -> tuple[Site, ...]:

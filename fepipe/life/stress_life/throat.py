@@ -115,15 +115,17 @@ def _roots(contexts: list[Context]) -> list[Context]:
         settings = first.inputs.methods["throat"]
         assert isinstance(settings, ThroatSettings)
         return first.roots(settings.size, settings.penetration or 0.0)
-    roots: dict[tuple[int, float, int], Context] = {}
+    roots: dict[tuple[object, ...], Context] = {}
     for toe in contexts:
         site, bending = toe.site, toe.site.secondary_bending
+        is_bent = toe.loading.source.has_bending or site.is_placed
         is_paired = site.weld.throat is None or site.weld.throat.takes_whole_load
-        for face in (1, -1) if is_paired and toe.loading.source.has_bending else (site.face,):
-            label = f"root beside {site.place.label}" if bending else "root"
+        for face in (1, -1) if is_paired and is_bent else (site.face,):
+            label = f"root beside {site.place.label}" if bending or site.is_placed else "root"
             root = replace(site, place=Place(label, "root", face=face))
             loading = toe.loading.seen_from(face, bending)
-            roots.setdefault((face, bending, toe.sense), replace(toe, site=root, loading=loading))
+            key = face, bending, toe.sense, site.unit_stresses
+            roots.setdefault(key, replace(toe, site=root, loading=loading))
     return list(roots.values())
 
 

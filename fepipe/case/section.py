@@ -1,0 +1,202 @@
+"""`section`: a scan, a bead or a fillet that gives the toes of a structure their notch."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, TypeAlias
+
+import numpy as np
+from pydantic import Field
+
+from fepipe.arrays import BoolArray
+from fepipe.core.results import Notes, listed
+from fepipe.errors import InputError
+from fepipe.joints.details import ToePoints
+from fepipe.joints.drawn import OutlineGeometry
+from fepipe.joints.misalignment import Misalignment
+from fepipe.joints.shapes import AttachmentGeometry, ButtGeometry, LoadCarryingGeometry
+from fepipe.joints.site import Geometry, Joint, JointInputs, PlacedSection, Site, UnusedKeys
+from fepipe.notes import Rank
+from fepipe.scans.sites import ProfileGeometry
+from fepipe.structures.part.sites import SolidGeometry
+from fepipe.structures.sites import ResultGeometry
+
+if TYPE_CHECKING:
+    from fepipe.structures.section import ToeParts
+
+AnySection: TypeAlias = Annotated[
+    ButtGeometry | AttachmentGeometry | LoadCarryingGeometry | OutlineGeometry | ProfileGeometry,
+    Field(discriminator="kind"),
+]
+KEY = "geometry.section"
+_SAME_PLATE = 1.1
+"""A measured plate may differ from its drawing by this factor."""
+_MOST_NAMED = 5
+
+
+class Sectioned(Geometry):
+    """A structure whose welds may be given a section of their own."""
+
+    section: AnySection | None = None
+    """The weld's own shape, as another geometry table of the kind profile, butt, cruciform, tee,
+    load_carrying_cruciform or outline. Its factors multiply the membrane and bending stress at
+    each toe point, for the methods that read the notch."""
+
+    @property
+    def ranks_by_kf(self) -> bool:  # type: ignore[override]
+        return self.section is not None and self.section.ranks_by_kf
+
+    @property
+    def solves_cracks(self) -> bool:  # type: ignore[override]
+        return self.section is not None
+
+    @property
+    def is_solved(self) -> bool:
+        return self.section is not None or super().is_solved
+
+    def unused_keys(self, joint: Joint) -> UnusedKeys:
+        for table, keys, reason in super().unused_keys(joint):
+            if table != "solver" or self.section is None:
+                yield table, keys, reason
+        if self.section and joint.section:
+            for table, keys, reason in self.section.unused_keys(joint.section.own):
+                yield KEY if table == "geometry" else table, keys, reason
+
+
+class SectionedResult(Sectioned, ResultGeometry):
+    __doc__ = ResultGeometry.__doc__
+
+
+class SectionedSolid(Sectioned, SolidGeometry):
+    __doc__ = SolidGeometry.__doc__
+
+
+def _toes(own: Joint) -> list[Site]:
+    toes = [site for site in own.sites if site.place.kind == "toe" and site.field]
+    if not toes:
+        raise InputError("has no weld toe with a plate beside it", key=KEY)
+    if any(abs(site.net_factor - 1) > 0.02 for site in toes):
+        raise InputError(
+            "its plates differ in thickness, and its factors are on the thicker one's stress: "
+            "draw both as thick as the plate at the toe, and leave the step to the model",
+            key=KEY,
+        )
+    return toes
+
+
+def _fitting(parts: "ToeParts", own: Joint, thickness: float, notes: Notes) -> BoolArray:
+    """The points on a plate's face that are as thick as the section, and of its kind of weld."""
+    detail, kinds = own.sites[0].weld.detail, parts.kinds
+    suits = ~np.isin(kinds, ["edge", "bar"])
+    if detail.group is not None:
+        suits &= (kinds == "") | ((kinds == "butt") == (detail.group == "butt"))
+    if not suits.any():
+        raise InputError(
+            "no toe of the model is on a plate's face and of its kind, butt or fillet", key=KEY
+        )
+    fits = suits & (np.abs(np.log(parts.thicknesses / thickness)) <= np.log(_SAME_PLATE))
+    if not fits.any():
+        sizes = listed([f"{each:.4g}" for each in np.unique(parts.thicknesses[suits].round(2))[:8]])
+        raise InputError(
+            f"its thickness is {thickness:.4g} mm, and the model's plate has {sizes} mm at the "
+            "toe. Its factors hold for its own thickness alone: give a section of that plate",
+            key=KEY,
+        )
+    if others := [f'"{name}"' for name in dict.fromkeys(parts.welds[~fits].tolist())]:
+        more = [f"{len(others) - _MOST_NAMED} more"] * (len(others) > _MOST_NAMED)
+        notes.warn(
+            f"The section is not that of {listed(others[:_MOST_NAMED] + more)}, whose kind of weld "
+            "or thickness of plate differs. The lives that read the notch leave those toes out, "
+            "and a verdict checks every toe on its hot-spot stress as well.",
+            "toes-without-section",
+            Rank.UNSAFE,
+        )
+    return np.asarray(fits)
+
+
+def end_allowance(toe: Site) -> float:
+    return 1.4
+
+
+def _points(parts: "ToeParts", toes: list[Site], thickness: float, notes: Notes) -> ToePoints:
+    """The stresses as the section takes them."""
+    thinner = np.maximum(parts.thicknesses / thickness, 1.0)[:, None]
+    if np.abs(parts.thicknesses / thickness - 1).max() > 0.005:
+        notes.assume(
+            f"The section's thickness, {thickness:.4g} mm, is not quite the model's. Where it is "
+            "less, the stresses are scaled up to carry the same force and moment."
+        )
+    # A drawing may have its weld on the lower face, which its own bending compresses.
+    face = 1 if any((toe.stress.kt_bending or 1.0) > 0 for toe in toes) else -1
+    allowance = end_allowance(toes[0])
+    if parts.is_at_end.any():
+        notes.assume(
+            "A plane section reads low near the end of an attachment, so the stress on its notches "
+            f"is raised there by a factor of {allowance:.3g}. That allowance is from longitudinal "
+            'attachments solved in 3D; kind = "longitudinal_attachment" solves such a toe itself.'
+        )
+    if not parts.is_exact.all():
+        notes.warn(
+            "The model does not give the membrane and bending stress by equilibrium at every toe "
+            "point, as that needs its elements, both faces, and 1.5 thicknesses of plate. The "
+            "section takes the hot-spot stress there, and may read low. A verdict therefore "
+            "checks the toe on its hot-spot stress as well.",
+            "section-on-surface-stress",
+            Rank.UNSAFE,
+        )
+    return ToePoints(
+        thinner * parts.membrane,
+        face * thinner**2 * parts.bending,
+        thinner * parts.shear,
+        parts.welds.tolist(),
+        parts.labels.tolist(),
+        parts.positions,
+        np.where(parts.is_at_end, allowance, 1.0),
+    )
+
+
+def _own_joint(solve: Callable[[], Joint]) -> Joint:
+    try:
+        return solve()
+    except InputError as error:
+        key = (error.key or "geometry").replace("geometry", KEY, 1)
+        raise InputError(error.cause or str(error), key=key) from None
+
+
+def sectioned_joint(
+    geometry: Sectioned,
+    solve: Callable[[], Joint],
+    inputs: JointInputs,
+    misalignment: Misalignment | None,
+    notes: Notes,
+) -> Joint:
+    """The structure's joint, with the section that `solve` gives at its toe points."""
+    from fepipe.structures.section import toe_parts
+
+    assert geometry.section is not None
+    own = _own_joint(solve)
+    toes, is_bent = _toes(own), any(site.secondary_bending for site in own.sites)
+    if is_bent and misalignment and misalignment.is_stated:
+        raise InputError(
+            "the scan's own offset and angle are counted already, and this would count them "
+            f"twice; remove this table, or set {KEY}.misalignment = false",
+            key="misalignment",
+        )
+    if is_bent:
+        notes.assume(
+            "The model is taken as aligned, and the scan's own offset and angle are added to its "
+            f"stresses. If the model has them already, set {KEY}.misalignment = false."
+        )
+    joint = geometry.sites(replace(inputs, has_misalignment=is_bent or bool(misalignment)), notes)
+    thickness = dict(geometry.section).get("thickness") or toes[0].plate_thickness or 1.0
+    parts = toe_parts(joint, inputs.load_steps)
+    fits = _fitting(parts, own, thickness, notes)
+    notes.assume(
+        "The notch stress is an estimate: the section's factors in tension and in bending multiply "
+        "the membrane and bending parts of the structural stress at each toe point. Every notch of "
+        "the section, on either face, is taken to stand at every point."
+    )
+    whole = set(parts.welds.tolist()) - set(parts.welds[~(fits & parts.is_exact)].tolist())
+    if dict(geometry).get("assess") == "effective":  # whose shear the section does not take
+        whole.clear()
+    placed = PlacedSection(own, _points(parts[fits], toes, thickness, notes), frozenset(whole))
+    return replace(joint, section=placed, judged=(*joint.judged, *own.judged))
