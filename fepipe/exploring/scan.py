@@ -138,7 +138,6 @@ def _surfaces(
         lines = [contours[each.number, face] for each in rows]
         ends = np.array([line[[0, -1], 0] for line in lines])
         across = np.linspace(ends.min(), ends.max(), _ACROSS)
-        # Short of its ends, a row has the plate of none but its neighbours.
         x = np.array([np.clip(across, *each) for each in ends])
         z = np.array(
             [
@@ -181,12 +180,9 @@ def _critical_chart(scan: ProfileResult) -> Chart:
 
 
 def _unmeasured(scan: ProfileResult, prefix: str) -> Iterator[Place]:
-    """The sections that have no notch to stand for them."""
-    others = [
-        (each, f"skipped[{n}]", f"Not measured: {each.problem}")
-        for n, each in enumerate(scan.skipped)
-    ]
-    for cut, source, remark in others:
+    """The cuts that were skipped, so that the list shows what the scan leaves out."""
+    for number, cut in enumerate(scan.skipped):
+        source, remark = f"skipped[{number}]", f"Not measured: {cut.problem}"
         values: list[Value] = [cut.position, *[None] * (len(_COLUMNS) - 1)]
         name = f"Section {cut.number}, not measured"
         yield Place(name, prefix + source, values, [0, cut.position, 0], (), [remark], "skipped")

@@ -1,7 +1,7 @@
 """What explore.html shows, as plain data in mm and MPa. Its script knows nothing of welds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from fepipe.arrays import FloatArray, IntArray
@@ -93,7 +93,7 @@ class View:
     surfaces: Sequence[Surface] = ()
     edges: Sequence[Sequence[Sequence[float]]] = ()
     """Lines, each a list of points."""
-    axes: Sequence[str] = field(default=("x", "y", "z"))
+    axes: Sequence[str] = ("x", "y", "z")
     longest: float | None = None
     """The most that the y axis is drawn longer than the x axis; if unset, all is to scale."""
 

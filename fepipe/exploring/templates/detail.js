@@ -21,10 +21,10 @@ function drawChart(figure, { chart: index, mark }) {
     x: scaled([mark[0]], chart.x), y: scaled([mark[1]], chart.y), mode: "markers", hoverinfo: "skip", showlegend: false,
     marker: { symbol: "circle-open", size: 13, color: INK, line: { width: 2 } },
   });
-  const axis = title => ({ title: { text: heading(...title), standoff: 6 }, gridcolor: "#e8ecf0", zerolinecolor: PALE, automargin: true });
+  const axis = title => ({ title: { text: heading(...title), standoff: 6 }, gridcolor: "#e8ecf0", zerolinecolor: PALE });
   caption.textContent = chart.title;
   Plotly.react(plot, traces, {
-    font: FONT, margin: { l: 50, r: 8, t: 8, b: 38 }, hovermode: "closest",
+    font: FONT, margin: { l: 58, r: 10, t: chart.curves.length > 1 ? 46 : 8, b: 42, autoexpand: false }, hovermode: "closest",
     showlegend: chart.curves.length > 1, legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
     // A finger on a chart scrolls the page.
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",

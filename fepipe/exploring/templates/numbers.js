@@ -30,7 +30,8 @@ function digits(value, { unit, form }) {
     return value?.map?.(each => digits(each, { unit, form })).join(between) ?? value ?? "";
   }
   if (form === "utilisation") return (Math.ceil(1000 * value - 1e-7) / 1000).toFixed(3);
-  let shown = value / unitSize(unit);
+  // What is left below a ten-thousandth of a mm, a degree or a MPa is noise.
+  let shown = (["mm", "°", "MPa"].includes(unit) && Math.abs(value) < 1 ? Number(value.toFixed(4)) : value) / unitSize(unit);
   if (form === "life" && shown > 0) {
     const step = 10 ** (Math.floor(Math.log10(shown)) - 2);
     shown = Math.floor(shown / step + 1e-9) * step;

@@ -43,7 +43,7 @@ function homeCamera() {
   const from = unit(aspect[1] > aspect[0] ? [1, -0.65, 0.8] : [0.55, -1, isFlat ? 1.3 : 0.7]);
   const at = distance => ({ eye: from.map(each => each * distance), centre: [0, 0, 0] });
   const corners = [...Array(8).keys()].map(n => ranges.map((range, k) => MM * range[(n >> k) & 1]));
-  const fits = ([x, y]) => Math.abs(x) < 0.43 * picture.clientWidth && Math.abs(y) < 0.45 * picture.clientHeight;
+  const fits = ([x, y]) => Math.abs(x) < 0.44 * picture.clientWidth && Math.abs(y) < 0.46 * picture.clientHeight;
   let distance = 1.3;
   while (distance < 9 && !corners.map(projection(at(distance))).every(fits)) distance *= 1.05;
   return at(distance);
@@ -103,7 +103,9 @@ function drawPicture() {
   const layout = { margin: { l: 0, r: 0, t: 0, b: 0 }, showlegend: false, font: FONT, hovermode: "closest" };
   const edges = trace(broken(view.edges), { mode: "lines", line: { color: GREY, width: hasWebGL ? 1.5 : 0.5 } });
   const bodies = (hasWebGL ? surfaces : []).map(each => ({
-    type: "mesh3d", ...each, color: "#cfd6dd", opacity: $("through").checked ? 0.3 : 1, hoverinfo: "skip",
+    type: "mesh3d", ...each, color: "#cfd6dd", opacity: $("through").checked ? 0.35 : 1, hoverinfo: "skip",
+    // Light alone hardly shows a low bead, so a scan is also paler where it is higher.
+    ...(view.longest && { intensity: each.z, colorscale: [[0, "#7f8b98"], [1, "#eef2f5"]], showscale: false }),
     flatshading: !view.longest, lightposition: { x: 3e4, y: -1e4, z: 1e5 },
     lighting: { ambient: 0.6, diffuse: 0.55, specular: 0.05, facenormalsepsilon: 0, vertexnormalsepsilon: 0 },
   }));
@@ -122,6 +124,7 @@ function drawPicture() {
 }
 
 function updatePicture() {
+  if (!picture.data) return;
   if (!hasWebGL) return drawPicture();
   return Plotly.relayout(picture, { "scene.camera": plotlyCamera(), "scene.annotations": pointer() });
 }
@@ -162,8 +165,11 @@ async function startPicture() {
     "Dark grey has no value. Drag or use the arrow keys to turn it, and click to pick a place.",
     !hasWebGL && "This browser has no WebGL, so surfaces are left out.",
   ].filter(Boolean).join(" ");
+  // Many of a structure's toes face away from any one view.
+  $("through").checked = places.some(place => place.line.length);
   camera = homeCamera();
   drawScale();
+  await new Promise(resolve => setTimeout(resolve));  // the list and the numbers come first
   await drawPicture();
   const follow = change => {
     const moved = change["scene.camera"];
