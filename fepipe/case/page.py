@@ -15,6 +15,7 @@ from fepipe.case.verdict_page import (
 )
 from fepipe.joints.needs import Need
 from fepipe.joints.page import stress_answers, stress_chapter
+from fepipe.life.crack_growth.page import inspection_answers
 from fepipe.life.methods import life_method, method_label
 from fepipe.life.page import (
     comparing_plots,
@@ -169,6 +170,7 @@ def run_page(result: RunResult) -> Page:
         ),
     ]
     others = [life_answer(method, life) for method, life in lives.items()] or factors
+    others = [*others, *inspection_answers(result.life.crack)]
     grade: list[Answer] = []
     if result.scan:
         from fepipe.scans.page import grade_answers

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from fepipe.life.chapter import opening_text
 from fepipe.life.crack_growth.result import CrackLife, TotalLife
-from fepipe.report.formatting import amount, joined, life_text
-from fepipe.report.page import Chapter, Plot, plot
+from fepipe.report.formatting import amount, joined, life_spans, life_text
+from fepipe.report.page import Answer, Chapter, Plot, answer, plot
 
 
 def _plots(life: CrackLife) -> Iterator[Plot]:
@@ -38,6 +38,18 @@ def _findings(life: CrackLife) -> Iterator[str]:
         span = life_text(due.cycles, due.repeats, due.hours)
         said = f"With a factor of {due.factor:g} on life, inspect it again within {span}."
         yield said if due.cycles else "It cannot be left until another inspection."
+
+
+def inspection_answers(life: CrackLife | None) -> list[Answer]:
+    """For a case that plans an inspection: when it is due, and the margin of the flaw as found."""
+    if not (life and (due := life.next_inspection)):
+        return []
+    note = ", ".join([*life_spans(due.repeats, due.hours), f"with a factor of {due.factor:g}"])
+    reserve = "on the load's highest peak, for the flaw as found"
+    return [
+        *answer("Next inspection", due.cycles, "cycles", f"{note} on life", "down"),
+        *answer("Reserve factor", life.reserve_factor, note=reserve, side="down"),
+    ]
 
 
 def crack_growth_chapter(method: str, label: str, life: CrackLife) -> Chapter:

@@ -8,6 +8,7 @@ import pytest
 from scipy.optimize import brentq
 
 import fepipe
+from fepipe.storage import page_of
 
 YIELD, TENSILE, MODULUS = 355, 510, 207e3
 STEEL = {"yield_strength": YIELD, "tensile_strength": TENSILE, "youngs_modulus": MODULUS}
@@ -184,3 +185,8 @@ def test_the_highest_peak_counts_although_a_long_spectrum_is_gathered_into_class
 def test_an_inspection_is_not_planned_without_a_check_of_fracture(found, keys, status):
     result = found(load={"design_cycles": 100}, law=PARIS, inspection_factor=3, **keys)
     assert result.verdict.status == status
+
+
+def test_the_next_inspection_and_the_margin_are_among_the_answers(found):
+    page = page_of(found(load={"frequency": 0.5}, inspection_factor=4))
+    assert {"Next inspection", "Reserve factor"} <= {each.name for each in page.answers}
