@@ -1,6 +1,7 @@
 """Cover plates and double laps: a plate that lies on the loaded one, with a fillet at each end."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -81,6 +82,24 @@ def _unfused_faces(cover: Cover, radius: float, start: float) -> list[Edge]:
     ]
 
 
+def around_cover(
+    surface: Sequence[Edge], cover: Cover, mirrored: bool, root_radius: float | None = None
+) -> tuple[Edge, ...]:
+    """Close the surface of a weld and its cover, which runs from the toe to x = 0, into a loop."""
+    radius = root_radius or min(1.0, 0.45 * cover.largest_root_radius)
+    start = (cover.gap or 0.0) / 2
+    slit = _unfused_faces(cover, radius, start)
+    under, *middle, _ = around_weld(surface, cover.thickness, mirrored)
+    low = (start, under.start[1])
+    return (
+        Line(under.name, low, under.end),
+        *middle,
+        Line(SYMMETRY_X, surface[-1].end, slit[0].start),
+        *slit,
+        Line("gap" if cover.gap else SYMMETRY_X, slit[-1].end, low),
+    )
+
+
 def cover_outline(cover: Cover, sides: int, root_radius: float | None = None) -> Outline:
     """Return half of a plate with one cover, or a quarter of one with two.
 
@@ -92,7 +111,6 @@ def cover_outline(cover: Cover, sides: int, root_radius: float | None = None) ->
             f"a root radius of {root_radius:g} mm does not fit: thickness, cover_thickness and the "
             f"overlap must all exceed {root_radius / _LARGEST_KEYHOLE:.3g} mm"
         )
-    radius = root_radius or min(1.0, 0.45 * cover.largest_root_radius)
     fillet = Fillet(cover.thickness, cover.cover_length, cover.leg, 45.0, cover.toe_radius)
     weld, toe = fillet_face(fillet)
     face, end = cover.thickness / 2, cover.cover_length / 2
@@ -100,20 +118,9 @@ def cover_outline(cover: Cover, sides: int, root_radius: float | None = None) ->
     if top - corner[1] > 1e-4 * cover.cover_thickness:
         weld.append(Line("cover", corner, (end, top)))
     weld.append(Line("cover", weld[-1].end, (0.0, weld[-1].end[1])))
-
-    start = (cover.gap or 0.0) / 2
-    slit = _unfused_faces(cover, radius, start)
-    under, *middle, _ = around_weld(weld, cover.thickness, mirrored=sides == 2)
-    low = (start, under.start[1])
-    loop = (
-        Line(under.name, low, under.end),
-        *middle,
-        Line(SYMMETRY_X, weld[-1].end, slit[0].start),
-        *slit,
-        Line("gap" if cover.gap else SYMMETRY_X, slit[-1].end, low),
-    )
+    loop = around_cover(weld, cover, sides == 2, root_radius)
     if root_radius is None:
         return Outline((loop,), cover.thickness, (toe,))
     throat = (math.sqrt(0.5), math.sqrt(0.5))
-    root = Notch("root", ("root",), radius, (end, face), throat, cover.leg * throat[0])
+    root = Notch("root", ("root",), root_radius, (end, face), throat, cover.leg * throat[0])
     return Outline((loop,), cover.thickness, (toe, root))

@@ -74,17 +74,31 @@ def _is_seen(trace: Trace, flaw: Flaw) -> bool:
 
 
 def plate_flaws(contour: Contour, trace: Trace, plate: Plate, outer: float) -> Iterator[Flaw]:
-    """Yield the hollows in a plate, beyond the distance `outer` at which it meets the weld."""
-    step, edge = float(contour.places[1]), int(np.searchsorted(contour.places, outer))
+    """Return the hollows in a plate, beyond the distance `outer` at which it meets the weld."""
+    edge = int(np.searchsorted(contour.places, outer))
     part = slice(0, edge) if plate.side == "left" else slice(edge, len(contour.places))
-    heights = plate.local(contour.points[part]).imag
+    # The weld is a rim, and the scan's end is none: a plate may fall away at its edge.
+    rims = (-np.inf, np.inf)[:: plate.sense]
+    return low_places(
+        contour, trace, plate, part.start, plate.local(contour.points[part]).imag, rims
+    )
+
+
+def low_places(
+    contour: Contour,
+    trace: Trace,
+    plate: Plate,
+    start: int,
+    heights: FloatArray,
+    rims: tuple[float, ...],
+) -> Iterator[Flaw]:
+    """Yield the hollows in a flat surface, whose heights begin at the contour's place `start`."""
+    step = float(contour.places[1])
     if len(heights) < _FEWEST or np.ptp(heights) < SHALLOWEST:
         return
     stride = math.ceil(0.25 / step)
     window = 2 * round(_SURROUNDINGS / (2 * stride * step)) + 1
     usual = np.repeat(running_median(heights[::stride], window), stride)[: len(heights)]
-    # The weld is a rim, and the scan's end is none: a plate may fall away at its edge.
-    rims = (-np.inf, np.inf)[:: plate.sense]
     brim = water_level(np.concatenate([rims[:1], heights, rims[1:]]))[1:-1]
     depths = np.minimum(brim, np.maximum(usual, 0.0)) - heights
     roughness = float(np.quantile(np.abs(heights - usual), 0.4)) / 0.524
@@ -93,7 +107,7 @@ def plate_flaws(contour: Contour, trace: Trace, plate: Plate, outer: float) -> I
         width = step * np.sum(depths[run] > depth / 2)
         least = min(max(SHALLOWEST, _CLEAR * roughness, _FLATTEST * width), _ALWAYS)
         if depth > least:
-            flaw = _flaw(contour, plate, False, run, part.start, depths)
+            flaw = _flaw(contour, plate, False, run, start, depths)
             if _is_seen(trace, flaw):
                 yield flaw
 

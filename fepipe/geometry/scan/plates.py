@@ -115,11 +115,11 @@ class PlateLayout:
         return float(min(abs(points[0] - self.left.origin), abs(points[-1] - self.right.origin)))
 
 
-def _coarse(points: Points) -> Points:
+def coarsened(points: Points) -> Points:
     return resampled(group_means(points, len(points) // _COARSE), _COARSE)
 
 
-def _straight_run(curve: Points, tolerance: float) -> int:
+def straight_run(curve: Points, tolerance: float) -> int:
     """How many points from the start make a line, if each may add tolerance² to the residual."""
     moved, count = curve - curve[0], np.arange(1, len(curve) + 1)
     sums = np.cumsum(moved)
@@ -128,7 +128,7 @@ def _straight_run(curve: Points, tolerance: float) -> int:
     return max(int(np.argmax(tolerance**2 * count - squares)) + 1, 3)
 
 
-def _plate_through(points: Points, side: Side) -> Plate:
+def plate_through(points: Points, side: Side) -> Plate:
     """Return the line through most of the points, which run toward the weld."""
     kept = points
     for _ in range(4):
@@ -144,12 +144,12 @@ def _plate_through(points: Points, side: Side) -> Plate:
     return Plate(side, origin, -direction if backward else direction)
 
 
-def _plate_beside(face: Points, side: Side) -> tuple[Plate, Points]:
+def plate_beside(face: Points, side: Side) -> tuple[Plate, Points]:
     """Return the line through a plate's face, and the points of it that lie in no hollow."""
-    plate = _plate_through(face, side)
+    plate = plate_through(face, side)
     if not (is_low := in_hollows(plate.local(face))).any():
         return plate, face
-    return _plate_through(face[~is_low], side), face[~is_low]
+    return plate_through(face[~is_low], side), face[~is_low]
 
 
 def _turned_over(plate: Plate) -> Plate:
@@ -168,10 +168,10 @@ def _rough_plates(curve: Points, strictness: float) -> tuple[Plate, Plate, int]:
     crest = int(np.clip(np.argmax(relief), 3, len(curve) - 4))
     tolerance = strictness * relief[crest]
     for _ in range(3):
-        first = _straight_run(curve[:crest], tolerance)
-        last = len(curve) - _straight_run(curve[:crest:-1], tolerance)
-        left = _plate_through(curve[:first], "left")
-        right = _plate_through(curve[: last - 1 : -1], "right")
+        first = straight_run(curve[:crest], tolerance)
+        last = len(curve) - straight_run(curve[:crest:-1], tolerance)
+        left = plate_through(curve[:first], "left")
+        right = plate_through(curve[: last - 1 : -1], "right")
         start, stop = max(first - 20, 3), min(last + 20, len(curve) - 3)
         standing = np.abs(_height_above_plates(curve[start:stop], left, right))
         crest, tolerance = start + int(np.argmax(standing)), strictness * standing.max()
@@ -186,7 +186,7 @@ def _is_below_plates(curve: Points, left: Plate, right: Plate, crest: int) -> bo
     return bool(_height_above_plates(curve[crest : crest + 1], left, right)[0] < 0)
 
 
-def _at_foot(plate: Plate, curve: Points, crest: int, height: float) -> Plate:
+def at_foot(plate: Plate, curve: Points, crest: int, height: float) -> Plate:
     """Return the plate with its origin moved to where the weld begins."""
     outward = plate.local(curve[crest::-1] if plate.side == "left" else curve[crest:])
     low = np.flatnonzero(outward.imag < _FOOT * height)
@@ -195,7 +195,7 @@ def _at_foot(plate: Plate, curve: Points, crest: int, height: float) -> Plate:
     return Plate(plate.side, plate.origin + plate.direction * outward[low[0]].real, plate.direction)
 
 
-def _beside_weld(plate: Plate, points: Points, width: float, reach: float) -> Points:
+def beside_weld(plate: Plate, points: Points, width: float, reach: float) -> Points:
     """Return the points of a plate within `reach` of the weld, but clear of its toe."""
     local = plate.inward(points)
     local = local[: int(np.argmin(np.abs(local)))]
@@ -259,11 +259,11 @@ def _layout(
         height = float(_height_above_plates(curve[crest : crest + 1], left, right)[0])
         if height < _LOWEST_WELD:
             raise NoWeld(f"nothing stands {_LOWEST_WELD:g} mm or more above the plates")
-        feet = [_at_foot(plate, curve, crest, height) for plate in (left, right)]
+        feet = [at_foot(plate, curve, crest, height) for plate in (left, right)]
         width = abs(feet[1].origin - feet[0].origin)
-        faces = [_beside_weld(foot, points, width, max(width, 2 * thickness)) for foot in feet]
-        left, faces[0] = _plate_beside(faces[0], "left")
-        right, faces[1] = _plate_beside(faces[1], "right")
+        faces = [beside_weld(foot, points, width, max(width, 2 * thickness)) for foot in feet]
+        left, faces[0] = plate_beside(faces[0], "left")
+        right, faces[1] = plate_beside(faces[1], "right")
         first, last = (int(np.argmin(np.abs(curve - foot.origin))) for foot in feet)
         crest = first + int(
             np.argmax(_height_above_plates(curve[first : max(last, first) + 1], left, right))
@@ -276,7 +276,7 @@ def _layout(
         or np.sum(np.abs(points - curve[crest]) < width / 2) < 8
     ):
         raise NoWeld("nothing stands out from the roughness of the plates")
-    left, right = (_at_foot(plate, curve, crest, height) for plate in (left, right))
+    left, right = (at_foot(plate, curve, crest, height) for plate in (left, right))
     layout = PlateLayout(left, right, complex(curve[crest]))
     if layout.kind == "butt":
         _check_bead(layout, points, height, thickness)
@@ -321,11 +321,11 @@ def _refuse_lap(points: Points, curve: Points, thickness: float) -> None:
     if np.sum(steps[steps > 8 * np.median(steps)]) > 0.5 * abs(points[-1] - points[0]):
         return  # mostly gaps, as in a cut through sparse scan lines
     tolerance = max(0.015 * np.ptp((curve / main_direction(curve[[0, -1]])).imag), 1.5 * noise)
-    first, last = _straight_run(curve, tolerance), _straight_run(curve[::-1], tolerance)
+    first, last = straight_run(curve, tolerance), straight_run(curve[::-1], tolerance)
     if first + last >= len(curve):
         return
     ends, ramp = (curve[:first], curve[::-1][:last]), curve[first - 1 : len(curve) - last + 1]
-    left, right = _plate_through(ends[0], "left"), _plate_through(ends[1], "right")
+    left, right = plate_through(ends[0], "left"), plate_through(ends[1], "right")
     if abs(PlateLayout(left, right, 0j).kink) > _STEEPEST_KINK / 2:
         return
     middle = ramp[[len(ramp) // 2]]
@@ -368,7 +368,7 @@ def find_plates(
     The points run from left to right. With `may_sink`, the weld may be a hollow with no bead.
     Wavy plates need a lax idea of straightness and a shallow weld a strict one, so each is tried.
     """
-    curve, found, failures = _coarse(points), [], []
+    curve, found, failures = coarsened(points), [], []
     _refuse_lap(points, curve, thickness)
     _refuse_wall(curve)
     for strictness in _STRICTNESS:
@@ -395,11 +395,11 @@ def lone_plate(points: Points) -> tuple[Plate, bool]:
 
     The plate's origin lies under the crest.
     """
-    curve = _coarse(points)
+    curve = coarsened(points)
     tolerance = 0.03 * np.ptp((curve / main_direction(curve)).imag)
-    first, last = _straight_run(curve, tolerance), _straight_run(curve[::-1], tolerance)
+    first, last = straight_run(curve, tolerance), straight_run(curve[::-1], tolerance)
     side: Side = "left" if first >= last else "right"
-    plate = _plate_through(curve[:first] if side == "left" else curve[::-1][:last], side)
+    plate = plate_through(curve[:first] if side == "left" else curve[::-1][:last], side)
     local = plate.inward(curve)
     heights = np.abs(local.imag)
     top = np.flatnonzero(heights >= 0.97 * heights.max())

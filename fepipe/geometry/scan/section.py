@@ -82,13 +82,13 @@ class LevelledSection:
         return self.as_given(complex(np.mean(places)))
 
 
-def _cleaned(points: Points, level: complex, flipped: bool) -> Points:
+def cleaned(points: Points, level: complex, flipped: bool) -> Points:
     """Return the points levelled, the right way up, and without spikes."""
     kept = without_spikes(points / level)
     return kept.conj() if flipped else kept
 
 
-def _chord(points: Points) -> complex:
+def chord_of(points: Points) -> complex:
     """Return the direction between the two ends: along it, no part of a section hides another."""
     first = main_direction(points)
     kept = without_spikes(points / first) * first
@@ -96,7 +96,7 @@ def _chord(points: Points) -> complex:
     return main_direction(np.array([end, kept[np.argmax(np.abs(kept - end))]]))
 
 
-def _thinned(points: Points) -> Points:
+def thinned(points: Points) -> Points:
     return group_means(points, math.ceil(len(points) / MOST_POINTS))
 
 
@@ -108,11 +108,11 @@ def _on_weld(points: Points, layout: PlateLayout) -> Points:
 
 def _whole(points: Points, thickness: float, flip: bool | None) -> LevelledSection:
     """Return the levelled section of a trace that covers both plates."""
-    level = _chord(points)
-    rough, flipped = find_plates(_thinned(_cleaned(points, level, False)), thickness, flip)
+    level = chord_of(points)
+    rough, flipped = find_plates(thinned(cleaned(points, level, False)), thickness, flip)
     level *= rough.level.conjugate() if flipped else rough.level
-    kept = _cleaned(points, level, flipped)
-    spikes, kept = len(points) - len(kept), _thinned(kept)
+    kept = cleaned(points, level, flipped)
+    spikes, kept = len(points) - len(kept), thinned(kept)
     layout = rough.levelled()
     if abs(cmath.phase(rough.level)) > _NEARLY_LEVEL:  # the first order of points may be wrong
         layout = find_plates(kept, thickness, False)[0]
@@ -141,7 +141,7 @@ def _at_foot_of_step(
     points: Points, lap: LapJoint, thickness: float, flip: bool | None
 ) -> LevelledSection | None:
     """Return the fillet at the foot of a step that is too tall for a lap: a bar and its end."""
-    is_before, found = (points / _chord(points)).real < lap.middle, []
+    is_before, found = (points / chord_of(points)).real < lap.middle, []
     for half in (points[is_before], points[~is_before]) if lap.step > _TALL * thickness else ():
         with suppress(InputError):
             if len(half) >= FEWEST_POINTS:
@@ -156,11 +156,11 @@ def _at_foot_of_step(
 
 def _mirrored(points: Points, thickness: float, flip: bool | None) -> LevelledSection:
     """Return the levelled section of a trace that stops on the bead, completed by mirroring."""
-    level = _chord(points)
-    kept = _cleaned(points, level, False)
+    level = chord_of(points)
+    kept = cleaned(points, level, False)
     plate, hangs = lone_plate(kept)
     flipped = hangs if flip is None else flip
-    half = _thinned(np.sort(plate.local(kept)))
+    half = thinned(np.sort(plate.local(kept)))
     half = half[half.real < 0].conj() if flipped else half[half.real < 0]
     whole = np.concatenate([half, -half[::-1].conj()])
     if len(whole) < FEWEST_POINTS:
