@@ -82,6 +82,12 @@ def _unfused_faces(cover: Cover, radius: float, start: float) -> list[Edge]:
     ]
 
 
+def between_laps(cover: Cover) -> tuple[Edge, ...]:
+    """Return the loop of the unfused faces in a single lap, whose overlap is `cover_length`."""
+    half = _unfused_faces(cover, min(1.0, 0.45 * cover.largest_root_radius), 0.0)
+    return (*half, *(edge.moved(lambda p: (-p[0], cover.thickness - p[1])) for edge in half))
+
+
 def around_cover(
     surface: Sequence[Edge], cover: Cover, mirrored: bool, root_radius: float | None = None
 ) -> tuple[Edge, ...]:

@@ -31,6 +31,10 @@ class Detail:
     """The best nominal class of steel that any code gives it at its size, in MPa at 2e6 cycles."""
     may_be_cut: bool = False
     """Whether the same shape also describes a loaded plate that is cut, and fused to another."""
+    carries_load: bool = False
+    """Whether it is a fillet that carries the plate's load, though its throat is not known."""
+    is_flush: bool = False
+    """Whether it is the face of a butt weld that is ground flush, and so has no toe."""
 
 
 def fillets_on(sides: int) -> DetailGroup:

@@ -191,7 +191,8 @@ class Site:
     @property
     def is_load_carrying(self) -> bool:
         """Whether the plate's whole load passes through fillet welds."""
-        return self.weld.throat is not None and self.weld.throat.takes_whole_load
+        throat = self.weld.throat
+        return self.weld.detail.carries_load if throat is None else throat.takes_whole_load
 
     def rounded(self, radius: float, notes: Notes) -> tuple["Site", ...]:
         """The sites of the same joint with its toes and roots rounded to `radius`."""

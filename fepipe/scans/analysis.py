@@ -24,6 +24,7 @@ from fepipe.io.in_memory import TableSource
 from fepipe.io.tables import csv_bytes
 from fepipe.joints.schema import NotchSettings, SolverSettings
 from fepipe.scans.coverage import note_unassessed, unassessed_sections
+from fepipe.scans.forms import wall_thickness
 from fepipe.scans.grading import graded
 from fepipe.scans.notes import add_scan_notes, assessed_steps, misalignment_steps
 from fepipe.scans.pairing import paired
@@ -76,6 +77,18 @@ class ScanAnalysis:
 
 def _loaded_sides(geometry: ScanSettings, front: ScannedFace) -> tuple[Side, ...]:
     """Return the sides whose plates carry the load."""
+    if front.form in ("tee", "lap"):
+        own: tuple[Side, ...] = (
+            ("left", "right") if front.other_weld else (front.pilot.layout.lower.side,)
+        )
+        if geometry.loaded_plate and (geometry.loaded_plate,) != own:
+            what = "both welds of a tee" if front.other_weld else "a lap joint"
+            raise InputError(
+                f"the scan shows {what}, which is loaded along the plate under it: leave this key "
+                "out" + ", or crop the scan to one weld" * bool(front.other_weld),
+                key="loaded_plate",
+            )
+        return own
     if front.weld == "butt" or geometry.loaded_plate == "both":
         return "left", "right"
     if geometry.loaded_plate is not None:
@@ -196,12 +209,16 @@ def plan_scan(
     if geometry.back_flip is not None and not geometry.back:
         raise InputError("back_flip goes with a scan of the back")
     tolerance = solver.tolerance if "tolerance" in solver.model_fields_set else TOLERANCE
+    attachment, parts = thickness, [*front.parts, *faces[1:]]
+    if front.other_weld:
+        attachment = round(wall_thickness(front.pilot, front.other_weld.pilot), 2)
     plan = ScanPlan(
         weld=front.weld,
-        typical=tuple(TypicalSection.of(face.pilot) for face in faces),
+        typical=tuple(TypicalSection.of(part.pilot, part.has_wall) for part in parts),
         is_half=front.is_half,
         thickness=thickness,
-        attachment_thickness=geometry.attachment_thickness or thickness,
+        attachment_thickness=geometry.attachment_thickness or attachment,
+        form=front.form,
         mirrored=geometry.sides == 2 and geometry.back is None,
         loaded=_loaded_sides(geometry, front),
         smoothing=geometry.smoothing,
@@ -233,7 +250,7 @@ def analyse_scan(
     notes = Notes()
     plan, jobs, front = plan_scan(geometry, solver, material, critical_distance, notes)
     plan, wanted = replace(plan, solves=solves), wanted or Requirement.of(None)
-    pilots = [face.pilot for face in (front, front.back) if face]
+    pilots = [face.pilot for face in front.parts]
     runs = Runs.of(jobs, pilots) if solves else Runs.apart(len(jobs))
     sections, skipped = _solve_sections(plan, jobs, runs, batch, progress, front, geometry.file)
     sections = pooled(plan, sections, runs, notes)
@@ -251,6 +268,7 @@ def analyse_scan(
         file=str(geometry.file),
         inputs=geometry.model_dump(mode="json", exclude_none=True),
         weld=plan.weld,
+        form=plan.form,
         thickness=plan.thickness,
         sides=2 if geometry.back else geometry.sides,
         points=front.points,

@@ -33,6 +33,10 @@ def left_out(
     if (gap := float(steps.max())) > WIDEST_GAP:
         reason = f"The scan has a gap of {gap:.2g} mm at the weld, which was bridged."
         yield Unassessed(kind="gap", face=face, start=position, end=position, reason=reason)
+    if section.layout.form == "lap" and (lost := set(weld.flaws) - set(weld.solved_flaws)):
+        depth = max(flaw.depth for flaw in lost)
+        reason = f"The upper plate, which is not solved, has a hollow {depth:.2g} mm deep."
+        yield Unassessed(kind="hollow", face=face, start=position, end=position, reason=reason)
     if section.lone_side is not None:
         other = "left" if section.lone_side == "right" else "right"
         reason = f"The scan stops on the bead, and does not reach the {other} toe."
@@ -109,13 +113,29 @@ def unassessed_sections(
 
 
 def note_unassessed(parts: Sequence[Unassessed], notes: Notes) -> None:
-    """Warn of the gaps and lost hollows. The other kinds have warnings of their own."""
+    """Warn of the gaps, lost hollows, junctions and unseen welds. The rest have their own."""
+    if met := [part for part in parts if part.kind == "junction"]:
+        first, more = met[0], f" There are {len(met)} junctions." * (len(met) > 1)
+        text = f"From {first.start:.4g} to {first.end:.4g} mm: {first.reason}{more}"
+        notes.warn(text, "scan-junction", Rank.UNSAFE)
+    for part in (part for part in parts if part.kind == "no weld"):
+        notes.warn(part.reason, "scan-shows-no-weld", Rank.UNSAFE)
     if lost := [part for part in parts if part.kind in ("gap", "hollow")]:
         text = (
             f"Parts of the scan are not assessed, {len(lost)} in all. The first is at "
             f"{lost[0].start:.4g} mm on the {lost[0].face}. {lost[0].reason}"
         )
         notes.warn(text, "scan-parts-unassessed", Rank.UNSAFE)
+
+
+def unseen_weld(cuts: ScanCuts, name: str) -> Unassessed:
+    """Return the doubt of a flat face that no key calls a flush weld."""
+    reason = (
+        f"No weld shows in {name}, so it is solved as a butt weld ground flush. If it is one, set "
+        "flush = true (--flush); if the scan missed the weld, these results do not apply."
+    )
+    start, end = (cuts.sections[end].position for end in (0, -1))
+    return Unassessed(kind="no weld", start=start, end=end, reason=reason)
 
 
 def missing_lines(cuts: ScanCuts, face: Literal["front", "back"]) -> Iterator[Unassessed]:

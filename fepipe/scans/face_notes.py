@@ -53,7 +53,11 @@ def note_metal_side(
     cuts: ScanCuts, pilot: LevelledSection, side: MetalSide, name: str, notes: Notes
 ) -> None:
     """Say which side was taken for the metal, where no key settles it."""
-    if not cuts.has_up:
+    if pilot.layout.form:
+        taken = "its weld bulges" if pilot.layout.form == "lap" else "what stands out is a hollow"
+        taken = "its heights grow out of the metal" if cuts.has_up else taken
+        notes.assume(f"No key says which side of {name} is the metal: it is taken that {taken}.")
+    elif not cuts.has_up:
         notes.assume(f"The weld in {name} is a bead or an inside fillet, and not a groove.")
     elif pilot.flipped:
         notes.warn(
@@ -116,7 +120,7 @@ def note_shape(pilots: Sequence[LevelledSection], name: str, notes: Notes) -> No
     if (height := float(np.median([each.layout.height for each in pilots]))) > _TALL_BEAD * width:
         notes.warn(
             f"The weld in {name} is solved as one bead, {height:.0f} mm high. If it is an "
-            "attachment with both its fillet welds, crop the scan to each weld in turn.",
+            "attachment whose fillet welds were not told apart, crop the scan to each in turn.",
             "scan-bead-tall",
             Rank.DOUBTFUL,
         )

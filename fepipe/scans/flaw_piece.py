@@ -70,13 +70,13 @@ def _rises(
     flaw: FlawSections, place: ToePlace, along_plate: FloatArray, y: FloatArray
 ) -> FloatArray:
     """Return how far the surface (x, y) stands above the worst section."""
-    own, positions = flaw.measured(flaw.worst).welds[place.face], flaw.positions
+    own, positions = flaw.measured(flaw.worst).welds[place.part], flaw.positions
     # Between sections that are far apart, a flaw may be longer than they show.
     extra = max(np.diff(positions[flaw.worst - 1 : flaw.worst + 2]).max() - _FINE_PITCH, 0) / 2
     wanted = np.clip(y - np.clip(y, -extra, extra), positions[0], positions[-1])
     beyond = np.searchsorted(positions, wanted).clip(1, len(positions) - 1)
     used = np.union1d(beyond, beyond - 1)
-    welds = [flaw.measured(index).welds[place.face] for index in used.tolist()]
+    welds = [flaw.measured(index).welds[place.part] for index in used.tolist()]
     heights = np.array([_above_plate(each, own, place.number, along_plate) for each in welds])
     along, smoothing = positions[used] - positions[used[0]], own.contour.smoothing
     smooth = SplineFilter(along, _ALONG)(heights + 0j, _ALONG)(along).real
@@ -99,7 +99,7 @@ def _piece(flaw: FlawSections, toe: Toe) -> tuple[SeamPiece, SeamPiece, float]:
     measured = flaw.measured(flaw.worst)
     plan, place, thickness = measured.plan, measured.places[flaw.notch], measured.plan.thickness
     faces = next(faces for _, faces in measured.outlines(None) if place in faces)
-    weld, face = measured.welds[place.face], faces[place]
+    weld, face = measured.welds[place.part], faces[place]
     assert toe.path_start is not None
     contour = weld.contour.at(face.along)
     start = weld.section.from_given(np.array([complex(*toe.path_start)]))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from fepipe.core.results import Notes, Step
 from fepipe.fatigue.misalignment import kink_bending, offset_bending
+from fepipe.geometry.scan.outlines import OVERLAP
 from fepipe.notes import Rank, without_numbers
 from fepipe.scans.result import ScanSection, SkippedSection, Toe, severity
 from fepipe.scans.section import ScanPlan
@@ -36,25 +37,55 @@ def _causes(skipped: Sequence[SkippedSection]) -> str:
     )
 
 
+def _note_form(plan: ScanPlan, notes: Notes) -> None:
+    """Say how a tee, a lap joint or a flush face is modelled."""
+    if plan.form == "tee":
+        notes.assume(
+            "The load runs along the plate under both welds. Each is solved on a fully fused "
+            f"attachment of {plan.attachment_thickness:g} mm that carries none, with the same weld "
+            "on its far side. The toes on the attachment are not solved, nor is the root."
+        )
+    if not all(each.has_wall for each in plan.typical):
+        notes.assume("The attachment's sides were not scanned, and are taken as square.")
+    if plan.form == "lap":
+        notes.assume(
+            "The joint is a lap, whose weld carries the lower plate's load to the upper one. That "
+            "is as thick as the step, and ends under the top of the weld. The plates overlap by "
+            f"{OVERLAP:g} thicknesses, are not fused and never touch."
+        )
+    if any(each.form == "flush" for each in plan.typical):
+        notes.assume(
+            "A flush face does not show where its weld is or how it runs. The load is taken to "
+            "act along each section, and every hollow to be in the weld."
+        )
+
+
 def _note_model(plan: ScanPlan, notes: Notes) -> None:
     notes.assume(
         f"The section is linear elastic in plane {plan.solver.plane}, with ν = "
         f"{plan.poisson_ratio:g}, and is loaded on a far end that is free to rotate."
     )
-    if len(plan.typical) == 2:
+    _note_form(plan, notes)
+    if len(plan.typical) == 2 and plan.form != "tee":
         notes.assume("The back's weld is centred under the front's; misalignment is the front's.")
-    else:
+    elif plan.mirrored or plan.form != "lap":
         notes.assume(
             f"The back is {'a mirror image of the scanned face' if plan.mirrored else 'flat'}."
         )
-    if plan.weld == "fillet":
+    if plan.weld == "fillet" and not plan.form:
         loaded = "each plate in turn" if len(plan.loaded) == 2 else f"the {plan.loaded[0]} plate"
         notes.assume(
             f"The load runs along {loaded}. The other is a fully fused attachment of "
             f"{plan.attachment_thickness:g} mm that carries none, with the same weld on its far "
             "side. The root is not assessed, and no misalignment is added."
         )
-    elif plan.span is None:
+    elif plan.form == "lap" and not plan.mirrored:
+        notes.assume(
+            "The lap is single, with a like weld at its other end. Nothing holds it straight, so "
+            "its factors include the bending from the offset of its plates. For a plate between "
+            "two covers, set sides = 2."
+        )
+    elif plan.span is None or plan.form == "lap":
         notes.assume("Misalignment adds no bending.")
     elif not plan.is_half:
         notes.assume(
@@ -144,7 +175,7 @@ def _note_stresses(plan: ScanPlan, sections: Sequence[ScanSection], notes: Notes
     _note_averaged(
         [each for each in notches if each.loaded and each.kt is not None], plan.thickness, notes
     )
-    if hollows := [each for section in sections for each in section.hollows]:
+    if hollows := [each for section in sections for each in section.hollows if not each.is_flush]:
         notes.assume(
             "A hollow that is no toe is solved as a notch of its own. A plane section takes it to "
             "run along the whole seam, which overstates a short one."

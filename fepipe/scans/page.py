@@ -9,6 +9,11 @@ from fepipe.scans.quality.page import quality_answers, quality_tables
 from fepipe.scans.result import ProfileResult, ScanSection, Toe, notch_name, severity, toe_name
 from fepipe.scans.schema import ScanSettings
 
+_JOINTS: dict[str | None, str] = {
+    "tee": "a tee",
+    "lap": "a lap joint",
+    "flush": "a flush butt weld",
+}
 _TOES = ["Section", "Toe", "Kf averaged", "± %", "With misalignment", "Kt", "ρ (mm)"]
 _TOES += ["95 % interval (mm)", "θ (°)", "h (mm)", "Undercut (mm)", "Remark"]
 _SCATTER = {
@@ -131,9 +136,9 @@ def scan_chapters(scan: ProfileResult) -> list[Chapter]:
     toes = [(section, toe) for section in scan.sections for toe in section.notches]
     toes.sort(key=lambda pair: (pair[1].loaded, severity(pair[1])), reverse=True)
     listed = table("Toes, the worst first", _TOES, (_row(*pair) for pair in toes), terminal_rows=6)
-    count = len(scan.sections)
+    count, joint = len(scan.sections), _JOINTS.get(scan.form, f"a {scan.weld} weld")
     text = (
-        f"{Path(scan.file).name}: a {scan.weld} weld, {figure(scan.points)} points, "
+        f"{Path(scan.file).name}: {joint}, {figure(scan.points)} points, "
         f"{counted(count, 'section')}."
     )
     left_out = records("Parts that were not assessed", _UNASSESSED, scan.unassessed)

@@ -28,8 +28,9 @@ def paired(
     front, fronts = faces[0], faces[0].cuts.sections
     unassessed = list(front.unassessed)
     if len(faces) == 1:
-        numbered = enumerate(fronts, start=1)
-        return [SectionPoints(n, cut.position, (cut.points,)) for n, cut in numbered], unassessed
+        rows = enumerate(zip(*(each.cuts.sections for each in front.parts), strict=True), start=1)
+        jobs = [SectionPoints(n, row[0].position, tuple(c.points for c in row)) for n, row in rows]
+        return jobs, unassessed
     back, backs = faces[1], faces[1].cuts.sections
     if "fillet" in (front.weld, back.weld) or front.is_half or back.is_half:
         raise InputError("back: a second scan goes with a butt weld, whole on both faces")

@@ -7,6 +7,8 @@ from fepipe.core.results import Record, Result, Step
 from fepipe.scans.quality.result import Gauge, Imperfection, Quality, Repair, SeamView
 
 AssessedBy: TypeAlias = Literal["section", "pooled", "solid"]
+JointForm: TypeAlias = Literal["tee", "lap", "flush"]
+FLUSH_FACE = "flush face"
 
 
 class Toe(Record):
@@ -89,7 +91,12 @@ class Toe(Record):
     @property
     def in_weld(self) -> bool:
         """Whether it is a hollow between the toes."""
-        return "in the weld" in (self.hollow or "")
+        return "in the weld" in (self.hollow or "") or self.is_flush
+
+    @property
+    def is_flush(self) -> bool:
+        """Whether it stands for a face that is ground flush, and has no hollow in its middle."""
+        return (self.hollow or "").startswith(FLUSH_FACE)
 
     @property
     def plane_factors(self) -> tuple[float, float]:
@@ -119,7 +126,16 @@ class Unassessed(Record):
     """A part of a scan that no stress of the result stands for."""
 
     kind: Literal[
-        "skipped", "unsolved", "gap", "toe", "hollow", "second bead", "metal side", "ragged end"
+        "skipped",
+        "unsolved",
+        "gap",
+        "toe",
+        "hollow",
+        "second bead",
+        "metal side",
+        "ragged end",
+        "junction",
+        "no weld",
     ]
     face: Literal["front", "back"] = "front"
     start: float
@@ -151,11 +167,12 @@ class ScanSection(Record):
     toes: list[Toe]
     """A face that lies below its plates has none."""
     hollows: list[Toe] = []
-    """Gouges in the plates, craters and deep valleys in the weld, and a concave face."""
+    """Gouges in the plates, craters and deep valleys in the weld, and a concave or flush face."""
     width: float | None
     """From toe to toe; None when the section holds one toe."""
     offset: float | None
-    """Of a butt weld: how far the right plate's face lies above the left's, at mid-weld."""
+    """Of a butt weld: how far the right plate's face lies above the left's, at mid-weld. A tee
+    with both of its welds has one too, and a kink."""
     kink: float | None
     """Of a butt weld: the angle between the plates, positive when the scanned face forms a V."""
     throat: float | None = None
@@ -288,6 +305,8 @@ class ProfileResult(Result):
     inputs: dict[str, Any]
     """The keys of the scan's `[geometry]`, as they were understood."""
     weld: Literal["butt", "fillet"]
+    form: JointForm | None = None
+    """A tee with both of its welds, a lap joint, or a front that is ground flush."""
     thickness: float
     sides: int
     """2 when the back is mirrored or scanned."""

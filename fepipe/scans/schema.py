@@ -56,6 +56,10 @@ class ScanSettings(TableFormatKeys):
     back_flip: bool | None = None
     """The same for the scan of the back, where it differs from `flip`.
     --back-flip/--no-back-flip  The same for the back alone."""
+    flush: bool | None = None
+    """Whether the scanned face is a butt weld ground flush. If unset, a face that shows no weld is
+    solved as one, but no verdict passes on it.
+    --flush/--no-flush  The face is a butt weld ground flush."""
     section_spacing: Length | None = None
     """Distance between the sections of a cloud, mm; as close as the scan allows if unset.
     --section-spacing MM  Between sections; as close as the scan allows if unset."""
@@ -66,13 +70,13 @@ class ScanSettings(TableFormatKeys):
     """The stylus tip's or laser spot's radius, mm. A toe that may be as sharp is unresolved.
     --resolution MM  Radius of the stylus or laser spot."""
     attachment_thickness: Length | None = None
-    """Of the plate that stands on a fillet weld, mm; `thickness` if unset.
-    --attachment-thickness MM  Of a fillet weld's other plate; the thickness if unset."""
+    """Of the plate that stands on a fillet weld, mm; as scanned, or else `thickness`, if unset.
+    --attachment-thickness MM  Of a fillet weld's other plate, if it is not scanned."""
     loaded_plate: Literal["left", "right", "both"] | None = None
     """Which plate of a fillet weld carries the load; if unset, the level one, or else both.
     --loaded-plate SIDE  Of a fillet weld: left, right or both."""
     misalignment: bool = True
-    """Whether the offset and kink of a butt weld add their secondary bending.
+    """Whether the offset and kink of a butt weld or a whole tee add their secondary bending.
     --misalignment/--no-misalignment  Add bending from offset and kink."""
     span: Length | None = None
     """Between the supports, for the bending from a kink, mm; 20 thicknesses if unset.

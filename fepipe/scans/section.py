@@ -1,5 +1,6 @@
 """One section: from its points to its measured faces, and from those to solved toes."""
 
+import cmath
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -26,9 +27,10 @@ from fepipe.geometry.scan.outlines import (
     fillet_section,
     plain_face,
 )
+from fepipe.geometry.scan.plates import Form
 from fepipe.geometry.scan.points import Points, Side
 from fepipe.geometry.scan.quality import check_quality
-from fepipe.geometry.scan.section import LevelledSection, level_section
+from fepipe.geometry.scan.section import LevelledSection
 from fepipe.geometry.scan.toe import MeasuredToe
 from fepipe.geometry.scan.toe_fit import SHARPEST
 from fepipe.geometry.scan.uncertainty import averaged_stress_error
@@ -38,13 +40,15 @@ from fepipe.joints.notch_factor import critical_distance_kf
 from fepipe.joints.schema import SolverSettings
 from fepipe.joints.site import Site
 from fepipe.joints.worst_path import path_factors
-from fepipe.scans.contours import stored_contour
+from fepipe.scans.contours import stored_contours
 from fepipe.scans.coverage import left_out
+from fepipe.scans.forms import level_as
 from fepipe.scans.quality.gauging import gauged
-from fepipe.scans.result import ScanSection, Toe
+from fepipe.scans.result import FLUSH_FACE, JointForm, ScanSection, Toe
 from fepipe.stress.critical_distance import AVERAGING_LENGTH
 
-Face: TypeAlias = Literal["front", "back"]
+Part: TypeAlias = Literal["front", "back", "right"]
+"""A scanned face. On the front of a tee, that is its left weld, and "right" its other."""
 
 _MOST_WIDTH_RATIO = 2.5
 _MOST_KINK_CHANGE = 15.0
@@ -61,12 +65,15 @@ class TypicalSection:
     kink: float
     plate: float
     is_sunken: bool = False
+    form: Form | None = None
+    has_wall: bool = True
 
     @classmethod
-    def of(cls, section: LevelledSection) -> Self:
+    def of(cls, section: LevelledSection, has_wall: bool = True) -> Self:
         layout = section.layout
         plate = layout.shorter_plate(section.points)
-        return cls(section.flipped, layout.width, layout.kink, plate, layout.is_sunken)
+        sizes = layout.width, layout.kink, plate
+        return cls(section.flipped, *sizes, layout.is_sunken, layout.form, has_wall)
 
     def check(self, section: LevelledSection) -> None:
         """Refuse a section that is too unlike the typical one."""
@@ -88,7 +95,7 @@ class ScanPlan:
 
     weld: Literal["butt", "fillet"]
     typical: tuple[TypicalSection, ...]
-    """For the front, and for the back if it was scanned."""
+    """For the front, and for a tee's right weld or a back that was scanned."""
     is_half: bool
     thickness: float
     attachment_thickness: float
@@ -107,6 +114,7 @@ class ScanPlan:
     """Whether the compiled solver is used: `kt_fitted` loads it for a butt weld in any case."""
     solves: bool = True
     """False where the sections are only measured, to be graded."""
+    form: JointForm | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,12 +140,16 @@ def secondary_bending(plan: ScanPlan, offset: float, kink: float) -> float:
 class ToePlace:
     """One of the toes of a section, or another of its hollows."""
 
-    face: Face
+    part: Part
     side: Side
     """Of a hollow in a fillet weld: the plate along which it is loaded."""
     flaw: Flaw | None = None
     hollow: str | None = None
     """The name of that flaw."""
+
+    @property
+    def face(self) -> Literal["front", "back"]:
+        return "back" if self.part == "back" else "front"
 
     @property
     def name(self) -> str:
@@ -148,37 +160,53 @@ class ToePlace:
         return int(self.side == "right")
 
 
+def _across_tee(left: LevelledSection, right: LevelledSection) -> tuple[float, float]:
+    """Return the offset and the kink of the plate under a tee's two welds."""
+    near, far = left.layout.left, right.layout.right
+    ends = np.array([right.as_given(far.origin - step * far.direction) for step in (0, 1)])
+    start, end = near.local(left.from_given(ends))
+    slope = cmath.phase(end - start)
+    return float(start.imag - math.tan(slope) * start.real / 2), math.degrees(slope)
+
+
 @dataclass(frozen=True, eq=False)
 class MeasuredSection:
     """One section with its contours filtered and its toes measured, ready to be solved."""
 
     plan: ScanPlan
-    welds: Mapping[Face, MeasuredWeld]
+    welds: Mapping[Part, MeasuredWeld]
 
     @cached_property
     def places(self) -> list[ToePlace]:
         """The section's toes and then its other hollows, without those of a mirror image."""
         toes = [
-            ToePlace(face, toe.plate.side) for face, weld in self.welds.items() for toe in weld.toes
+            ToePlace(face, toe.plate.side)
+            for face, weld in self.welds.items()
+            for toe in weld.solved_toes
         ]
         lone = {face for face, weld in self.welds.items() if weld.section.lone_side}
-        toes = [each for each in toes if each.side == "left" or each.face not in lone]
+        toes = [each for each in toes if each.side == "left" or each.part not in lone]
         return [*toes, *self._hollows()]
 
     def _hollows(self) -> Iterator[ToePlace]:
         plan, counts = self.plan, Counter[str]()
         for face, weld in self.welds.items():
             lone_side = weld.section.lone_side
-            for flaw in weld.flaws:
+            for flaw in weld.solved_flaws:
                 if lone_side and flaw.first > weld.contour.length / 2:
                     continue
                 side = flaw.plate.side
                 where = "the weld" if flaw.in_weld else f"the {lone_side or side} plate"
-                where += ", on the back" * (face == "back")
+                if flaw.in_weld and plan.form == "tee":
+                    where = f"the {weld.base} weld"
+                where += (back := ", on the back" * (face == "back"))
+                if flaw.is_flush:
+                    yield ToePlace(face, side, flaw, FLUSH_FACE + back)
+                    continue
                 counts[where] += 1
                 number = f" {counts[where]}" * (counts[where] > 1)
                 side = plan.loaded[0] if flaw.in_weld and side not in plan.loaded else side
-                yield ToePlace(face, side, flaw, f"hollow{number} in {where}")
+                yield ToePlace(face, weld.base or side, flaw, f"hollow{number} in {where}")
 
     @property
     def is_grooved(self) -> bool:
@@ -188,16 +216,18 @@ class MeasuredSection:
         return any(weld.flaws for weld in welds) or max(depths, default=0.0) > slight
 
     def toe(self, place: ToePlace) -> MeasuredToe:
-        return self.welds[place.face].toes[place.number]
+        return self.welds[place.part].toe_on(place.side)
 
     def side(self, place: ToePlace) -> Side:
         """Return a toe's side as the file has it: a lone toe is always measured as a left one."""
-        return self.welds[place.face].section.lone_side or place.side
+        return self.welds[place.part].section.lone_side or place.side
 
     @property
     def misalignment(self) -> tuple[float, float] | None:
-        """The offset and the kink, where the scan shows both plates of a butt weld."""
-        front = self.welds["front"]
+        """The offset and the kink, where the scan shows the plate on both sides of the joint."""
+        front, plan = self.welds["front"], self.plan
+        if plan.form == "tee":
+            return _across_tee(front.section, self.welds["right"].section)
         is_seen = front.is_butt and front.section.lone_side is None
         return (front.offset, front.section.layout.kink) if is_seen else None
 
@@ -217,7 +247,7 @@ class MeasuredSection:
 
         def face_of(places: list[ToePlace]) -> SolvedFace:
             first, flaws = places[0], {each.flaw: each.name for each in places if each.flaw}
-            weld, attachment = self.welds[first.face], plan.attachment_thickness
+            weld, attachment = self.welds[first.part], plan.attachment_thickness
             if weld.is_butt:
                 face = butt_face(weld, thickness, "back " * (first.face == "back"), radius, flaws)
             else:
@@ -226,16 +256,17 @@ class MeasuredSection:
 
         if plan.weld == "fillet":
             sides = [[each for each in self.places if each.number == number] for number in (0, 1)]
+            sides = list(filter(None, sides))
             return [
                 (fillet_section(face, thickness, plan.mirrored), dict.fromkeys(places, face))
                 for places, face in zip(sides, map(face_of, sides), strict=True)
             ]
         faces = {
-            name: face_of([each for each in self.places if each.face == name])
+            name: face_of([each for each in self.places if each.part == name])
             for name in self.welds
         }
         whole = butt_section(faces["front"], faces.get("back"), thickness, plan.mirrored)
-        return [(whole, {place: faces[place.face] for place in self.places})]
+        return [(whole, {place: faces[place.part] for place in self.places})]
 
 
 @dataclass(frozen=True, eq=False)
@@ -248,16 +279,19 @@ class SolvedToe:
 
 def measure_section(plan: ScanPlan, job: SectionPoints) -> MeasuredSection:
     """Return the section with each face levelled, checked, filtered and measured."""
-    welds: dict[Face, MeasuredWeld] = {}
-    faces: tuple[Face, ...] = ("front", "back")
+    welds: dict[Part, MeasuredWeld] = {}
+    faces: tuple[Part, ...] = ("front", "right" if plan.form == "tee" else "back")
     for face, points, typical in zip(faces, job.faces, plan.typical, strict=False):
         try:
-            section = level_section(points, plan.thickness, typical.flipped, plan.is_half)
+            section = level_as(typical.form, points, plan.thickness, typical.flipped, plan.is_half)
             check_quality(section.points)
             typical.check(section)
             if section.layout.kind != plan.weld:
                 raise InputError(f"it looks like a {section.layout.kind} weld, unlike the others")
             welds[face] = measure_weld(section, plan.resolution, plan.smoothing)
+            if plan.form == "tee":
+                base: Side = "right" if face == "right" else "left"
+                welds[face] = replace(welds[face], base=base, has_wall=typical.has_wall)
         except InputError as error:
             raise InputError(f"on the back, {error}" if face == "back" else str(error)) from None
     return MeasuredSection(plan, welds)
@@ -385,6 +419,7 @@ def _toe_shape(plan: ScanPlan, weld: MeasuredWeld, toe: MeasuredToe) -> dict[str
 def _flaw_shape(weld: MeasuredWeld, flaw: Flaw) -> dict[str, Any]:
     """Return those of another hollow. No arc is fitted to it, so its radius is unresolved."""
     height = float(flaw.plate.local(weld.contour.at(np.array([flaw.floor]))).imag[0])
+    height = -flaw.depth if weld.section.layout.form == "flush" else height
     return {
         "toe_radius": flaw.radius,
         "toe_radius_interval": (SHARPEST, 2 * max(flaw.radius, weld.contour.smoothing.longest)),
@@ -392,13 +427,13 @@ def _flaw_shape(weld: MeasuredWeld, flaw: Flaw) -> dict[str, Any]:
         "assessed_radius": flaw.radius,
         "flank_angle": math.degrees(flaw.wall),
         "height": height,
-        "undercut": max(-height, 0.0) if flaw.in_weld else flaw.depth,
+        "undercut": max(0.0, -height) if flaw.in_weld else flaw.depth,
     }
 
 
 def _toe(measured: MeasuredSection, place: ToePlace, solved: SolvedToe | None) -> Toe:
     """Return the record of one toe or hollow: its shape, and its factors if it was solved."""
-    plan, weld, flaw = measured.plan, measured.welds[place.face], place.flaw
+    plan, weld, flaw = measured.plan, measured.welds[place.part], place.flaw
     shape = _flaw_shape(weld, flaw) if flaw else _toe_shape(plan, weld, measured.toe(place))
     return Toe(
         side=measured.side(place),
@@ -443,11 +478,13 @@ def solve_section(plan: ScanPlan, job: SectionPoints) -> ScanSection:
         spikes=sum(weld.section.spikes + weld.trace.spikes for weld in measured.welds.values()),
         spatter=sum(weld.trace.spatter for weld in measured.welds.values()),
         problem=problem,
-        contours=[stored_contour(weld, face) for face, weld in measured.welds.items()],
-        **gauged(measured.welds),
+        contours=stored_contours(list(measured.welds.values()), plan.form == "tee"),
+        **gauged(list(measured.welds.values()), plan.form == "tee"),
         unassessed=[
             part
             for (face, weld), points in scanned
-            for part in left_out(weld, points, face, job.position, plan.thickness)
+            for part in left_out(
+                weld, points, "back" if face == "back" else "front", job.position, plan.thickness
+            )
         ],
     )

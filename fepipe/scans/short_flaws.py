@@ -32,7 +32,7 @@ _MEASURES: tuple[Callable[[Toe], float], ...] = (
 
 
 def _depth(toe: Toe) -> float:
-    return toe.undercut or _IN_BEAD * bool(toe.hollow)
+    return toe.undercut or _IN_BEAD * bool(toe.hollow and not toe.is_flush)
 
 
 def _in_line(section: ScanSection, flaw: Toe) -> list[int]:
@@ -152,6 +152,8 @@ class _Seam:
 
     def _check(self, sections: Sequence[ScanSection]) -> None:
         """Refuse a flaw whose shape the scan does not show."""
+        if self.plan.form == "lap":
+            raise FepipeError("the 3D piece cannot hold the unfused faces of a lap")
         if self.plan.is_half:
             raise FepipeError("the scan covers only half of the weld")
         if (step := np.diff([each.position for each in sections]).max()) > WIDEST_GAP:

@@ -7,7 +7,7 @@ from heapq import nlargest
 from typing import TYPE_CHECKING, ClassVar
 
 from fepipe.core.results import Notes
-from fepipe.joints.details import Detail, Kink, ScannedToe
+from fepipe.joints.details import Detail, Kink, ScannedToe, fillets_on
 from fepipe.joints.needs import Need
 from fepipe.joints.notch_factor import notch_factor
 from fepipe.joints.result import StressResult
@@ -160,6 +160,8 @@ def _sites(analysis: "ScanAnalysis", inputs: JointInputs, notes: Notes) -> Itera
     }
     is_butt = analysis.plan.weld == "butt"
     detail = Detail("butt", "butt") if is_butt else Detail("tee", "fillets_one_face")
+    if analysis.plan.form == "lap":
+        detail = Detail("double_lap", fillets_on(analysis.result.sides), carries_load=True)
     plan, angle = analysis.plan, max(abs(each.kink or 0.0) for each in sections)
     weld = Weld(
         "profile",
@@ -169,13 +171,19 @@ def _sites(analysis: "ScanAnalysis", inputs: JointInputs, notes: Notes) -> Itera
         idle_offset=0.0 if plan.span else max(abs(each.offset or 0.0) for each in sections),
         scanned_toes=toes,
     )
+    flush = replace(weld, detail=replace(weld.detail, is_flush=True))
     for label, each in candidates.items():
         place, scanned = (
-            Place(label, "flaw" if each.toe.hollow else "toe", each.section.position),
+            Place(
+                label,
+                "flaw" if each.toe.hollow and not each.toe.is_flush else "toe",
+                each.section.position,
+            ),
             _scanned(each.section, each.toe),
         )
         site, bending = site_of(each, None, notes), _bending_at(each.section, each.toe)
-        yield replace(site, place=place, weld=weld, scanned=scanned, secondary_bending=bending)
+        own = flush if each.toe.is_flush else weld
+        yield replace(site, place=place, weld=own, scanned=scanned, secondary_bending=bending)
 
 
 def _label(toe: _Candidate, sections: int) -> str:
@@ -212,13 +220,17 @@ class ProfileGeometry(ScanSettings, Geometry):
 
     def unused_keys(self, joint: Joint) -> UnusedKeys:
         assert isinstance(joint.findings, ScanFindings)
-        if joint.findings.scan.weld == "butt":
+        scan = joint.findings.scan
+        if scan.weld == "butt":
             yield "geometry", "attachment_thickness loaded_plate", "the scan is of a butt weld"
-        else:
+        elif scan.form == "lap":
+            keys = "attachment_thickness misalignment span ends"
+            yield "geometry", keys, "the scan is of a lap joint"
+        elif scan.form is None:
             yield "geometry", "misalignment span ends", "the scan is of a fillet weld"
         if not self.misalignment:
             yield "geometry", "span ends", "the scan's misalignment is left out"
-        if joint.findings.scan.seam_direction is None:
+        if scan.seam_direction is None:
             yield "geometry", "section_spacing", "the scan is a single trace"
 
     def sites(
@@ -246,7 +258,8 @@ class ProfileGeometry(ScanSettings, Geometry):
                 Rank.MINOR,
             )
         sites, scan = tuple(_sites(analysis, inputs, notes)), analysis.result
-        declare = partial(scan_checks, self, scan, sites)
+        has_flush = any(each.form == "flush" for each in analysis.plan.typical)
+        declare = partial(scan_checks, self, scan, sites, has_flush)
         return Joint(
             sites, findings=ScanFindings(scan), declare=declare, judged=quality_checks(scan)
         )

@@ -47,7 +47,7 @@ def _between(weld: MeasuredWeld, first: float, last: float) -> tuple[Points, Poi
 
 def _toe_view(measured: MeasuredSection, place: ToePlace, start: float | None) -> ToeView:
     """Return the close-up of a toe, and of its worst path, which starts at `start`."""
-    weld, toe = measured.welds[place.face], measured.toe(place)
+    weld, toe = measured.welds[place.part], measured.toe(place)
     shape, plate, hollow = toe.shape, toe.plate, toe.hollow
     marks = [hollow.outer, hollow.inner, hollow.root if start is None else start]
     margin = max(1.0, 8 * weld.spacing)
@@ -76,15 +76,14 @@ def plot_data(measured: MeasuredSection, critical: Toe) -> dict[str, Any]:
     with suppress(FepipeError):  # the section's record says why it has no averaged stress
         for place, solved in solve_toes(measured, Notes()).items() if measured.plan.solves else ():
             starts[place] = solved.face.distance_of(path_factors(solved.site).start or (0.0, 0.0))
-    weld = measured.welds[critical.face]
+    named = critical.face, critical.hollow, critical.side
+    own = next(p for p in measured.places if (p.face, p.hollow, measured.side(p)) == named)
+    weld = measured.welds[own.part]
     reach = max(weld.width / 2, measured.plan.thickness)
     ends = [border.outer + side * reach for border in weld.borders for side in (-1, 1)]
     ends += [rim for flaw in weld.flaws for rim in (flaw.first - 1, flaw.last + 1)]
     points, surface = _between(weld, min(ends), max(ends))
-    places = [place for place in measured.places if place.face == critical.face]
-    own = next(
-        p for p in places if (p.hollow, measured.side(p)) == (critical.hollow, critical.side)
-    )
+    places = [place for place in measured.places if place.part == own.part]
     start = _curve(weld, weld.contour.at(np.array([starts[own]]))) if own in starts else None
     return {
         "points": _curve(weld, points, _MOST_POINTS),

@@ -23,7 +23,7 @@ THOROUGH = settings().max_examples > 100
 ELSEWHERE = ("study.", "solve.", "output.", "waive.", "format_version", "title")
 """Keys of another command or of the page, and labels. Their tables refuse idle keys themselves."""
 
-CONFIRMING = ("load.gaps", "geometry.model", "geometry.decimal", "geometry.flip")
+CONFIRMING = ("load.gaps", "geometry.model", "geometry.decimal", "geometry.flip", "geometry.flush")
 """Keys that settle what a file leaves open, and so change nothing on a plain one."""
 
 FILES = {

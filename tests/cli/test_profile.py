@@ -49,7 +49,9 @@ def test_a_quality_level_is_checked_without_solving(cli, tmp_path):
 
 def test_a_flat_plate(cli, tmp_path):
     file = save(tmp_path / "a.csv", scanned(BEAD.real + 0j, tilt=3))
-    assert cli("profile", file, "--thickness", 10).refused("a.csv", "no weld was found")
+    words = "profile", file, "--thickness", 10
+    assert cli(*words, "--no-flush").refused("a.csv", "no weld was found")
+    assert "No weld shows in a.csv" in cli(*words, "--json").json["warnings"][0]
 
 
 @pytest.mark.parametrize(

@@ -118,9 +118,8 @@ def test_four_traces_round_a_pipe_are_four_sections(write):
         (sweep(Lap(), COARSE, 10, 5, pipe_radius=50), 6),
     ],
 )
-def test_a_lap_joint_is_refused_by_name(write, points, thickness):
-    with pytest.raises(InputError, match="lap joint"):
-        face_of(write(points), thickness=thickness)
+def test_a_lap_joint_is_recognised(write, points, thickness):
+    assert face_of(write(points), thickness=thickness).form == "lap"
 
 
 def test_a_butt_weld_with_a_large_offset_is_no_lap_joint(write):
@@ -143,8 +142,14 @@ def test_a_butt_weld_with_a_large_offset_is_no_lap_joint(write):
 @pytest.mark.parametrize("is_cloud", [False, True])
 def test_a_scan_without_a_weld_says_so(write, heights, is_cloud):
     x, y = grid(22, 6, (0.1, 2 if is_cloud else 12))
+    path = write(np.column_stack([x, y, noisy(heights(x))]))
     with pytest.raises(InputError, match="no weld was found"):
-        face_of(write(np.column_stack([x, y, noisy(heights(x))])))
+        read_face(path, ScanSettings(file=path, thickness=10, flush=False), Notes())
+    if np.ptp(heights(x)) < 0.6:  # it may be a weld that is ground flush
+        assert [part.kind for part in face_of(path).unassessed] == ["no weld"]
+    else:
+        with pytest.raises(InputError, match="no weld was found"):
+            face_of(path)
 
 
 @pytest.mark.parametrize(
@@ -236,7 +241,13 @@ CAP = [arc(1, 35), arc(10, -70), arc(1, 35)]
             turtle([(20, 0), *CAP, (25, 0), arc(1, 35), arc(5, -70), arc(1, 35), (9, 0)], 0.05),
             "second weld",
         ),
-        (turtle([(20, 0), *TOE, *TEE, *TOE[::-1], (20, 0)], 0.05), "both its fillet welds"),
+        (turtle([(20, 0), *TOE, *TEE, *TOE[::-1], (20, 0)], 0.05), None),
+        (
+            turtle(
+                [(20, 0), arc(0.5, 75), (6, 0), arc(3, -150), (6, 0), arc(0.5, 75), (20, 0)], 0.05
+            ),
+            "crop the scan",
+        ),
         (trace(replace(BUTT, plate=2)), "covers only 2"),
         (sweep(BUTT, COARSE, 3) * [1, 1, -1], "groove"),
     ],

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -20,7 +21,8 @@ from fepipe.geometry.scan.cloud import (
     signed,
     usual_step,
 )
-from fepipe.geometry.scan.following import MOST_POINTS, along_lines, through_cloud
+from fepipe.geometry.scan.flush import PROUDEST, flush_section
+from fepipe.geometry.scan.following import MOST_POINTS, along_lines, through_cloud, weld_in
 from fepipe.geometry.scan.points import Points, is_attached, main_direction
 from fepipe.geometry.scan.scan_lines import (
     MOST_SKEW,
@@ -31,7 +33,7 @@ from fepipe.geometry.scan.scan_lines import (
     turning_lines,
 )
 from fepipe.geometry.scan.seam import Seam, Station
-from fepipe.geometry.scan.section import LevelledSection, level_section
+from fepipe.geometry.scan.section import LevelledSection
 from fepipe.geometry.scan.thinning import WIDEST_GAP, telling
 
 _LONG = 4.0
@@ -46,6 +48,8 @@ _GAP = 3.5
 """Scan lines are missing where two are this many times as far apart as is usual."""
 _STEADY_SKEW = math.radians(20)
 """Lines that turn with the seam keep their angle to it within this."""
+_USUAL_PLATES = 0.5, 0.2
+"""How far the kink and the offset may be from their medians, in degrees and mm."""
 _STRAIGHT = 1 / 160
 """How far a straight seam may stray from a line, over its length. An arc of 6° does."""
 
@@ -111,9 +115,12 @@ class ScanCuts:
     """The path of such a seam."""
     plane: FloatArray | None = None
     """Of one section in space. Rows: across the seam, up, and the origin of its points."""
+    turn: complex = 1
+    """What the points of the sections were divided by, since they were cut."""
 
     def placed(self, position: float, point: complex) -> tuple[float, float, float]:
         """Return a point of the section at this position in the file's axes. A trace has y = 0."""
+        point *= self.turn
         if self.seam is not None:
             x, y, z = self.seam.placed(position, point).tolist()
         elif self.axes is not None:
@@ -261,12 +268,38 @@ def _cut_along(
 
 
 def _welds(cuts: ScanCuts, thickness: float) -> dict[ScanCut, LevelledSection]:
-    """Return each pilot section that has a weld, levelled."""
-    found = {}
-    for cut in cuts.pilots:
+    """Return each pilot section that has a weld, levelled. A few laps among others are none."""
+    found = {cut: weld for cut in cuts.pilots if (weld := weld_in(cut.points, thickness))}
+    is_lap = 2 * sum(weld.layout.form == "lap" for weld in found.values()) > len(found)
+    return {cut: weld for cut, weld in found.items() if (weld.layout.form == "lap") == is_lap}
+
+
+def _is_flush(cuts: ScanCuts, welds: dict[ScanCut, LevelledSection], thickness: float) -> bool:
+    """Whether the pilot sections show a flat face, with at most a hollow here and there."""
+    for weld in welds.values():
+        if weld.layout.kind == "fillet" or (weld.layout.height > PROUDEST and not weld.flipped):
+            return False
+    flat = 0
+    for cut in set(cuts.pilots) - set(welds):
         with suppress(InputError):
-            found[cut] = level_section(cut.points, thickness, may_be_half=False)
-    return found
+            flat += flush_section(cut.points, thickness, False) is not None
+    return 2 * flat >= len(cuts.pilots)
+
+
+def _across_flat(points: FloatArray, triangles: IntArray | None, spacing: float | None) -> ScanCuts:
+    """Return the sections of a face that shows no seam: its scan lines, or else cuts normal to y.
+
+    The rows and the columns of a grid are both lines, and those with the closer points are taken.
+    """
+    normal = plane_of(sample(points, SAMPLE))[1][0]
+    axes = [np.eye(3)[number] for number in (1, 2, 0) if number != np.argmax(np.abs(normal))]
+    pitches = {}
+    for each in line_normals(points, *axes) if triangles is None else ():
+        if (lines := lines_at(points @ each)) and len(lines) > 1:
+            pitches[tuple(each)] = np.ptp(points @ each) / (len(lines) - 1)
+    if widest := [each for each, pitch in pitches.items() if pitch > 0.8 * max(pitches.values())]:
+        return _cut(points, None, signed(np.array(widest[0])), spacing)
+    return _cut(points, triangles, signed(axes[0] - (axes[0] @ normal) * normal), spacing)
 
 
 def _middles(welds: dict[ScanCut, LevelledSection]) -> tuple[FloatArray, Points]:
@@ -340,6 +373,17 @@ def _is_straight(cuts: ScanCuts, welds: dict[ScanCut, LevelledSection]) -> bool:
     return beside < 0.02 and _is_in_line(in_space, width)
 
 
+def _off_junctions(welds: dict[ScanCut, LevelledSection]) -> dict[ScanCut, LevelledSection]:
+    """Return the butt welds that are clear of any whose plates another weld lifts or tilts."""
+    plates = np.array([(w.layout.kink, w.layout.step) for w in welds.values()]).reshape(-1, 2)
+    if not len(plates) or any(weld.layout.kind != "butt" for weld in welds.values()):
+        return welds
+    is_usual = (np.abs(plates - np.median(plates, axis=0)) < _USUAL_PLATES).all(axis=1)
+    places, width = _middles(welds)[0], np.median([w.layout.width for w in welds.values()])
+    is_clear = (np.abs(places[:, None] - places[~is_usual]) > width).all(axis=1)
+    return dict(compress(welds.items(), is_clear))
+
+
 def _is_curved(stations: list[Station]) -> bool:
     if len(stations) < 3:
         return False
@@ -408,6 +452,12 @@ def cut_scan(
         points, order = distinct(points)
     cuts, welds = _first_cuts(points, triangles, thickness)
     is_straight = _is_straight(cuts, welds)
+    if not is_straight and _is_straight(cuts, usual := _off_junctions(welds)):
+        is_straight, welds = True, usual
+    if not is_straight and _is_flush(cuts, welds, thickness):
+        flat = _across_flat(points, triangles, spacing)
+        if _is_flush(flat, _welds(flat, thickness), thickness):
+            return flat
     # A plane may also hold two lines from opposite sides of a pipe, one of which is then cropped.
     is_sure = is_straight and cuts.slab is None and not any(w.cropped for w in welds.values())
     if triangles is None and not is_sure:

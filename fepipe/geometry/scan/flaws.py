@@ -50,6 +50,11 @@ class Flaw:
     wall: float
     """Half the angle by which the surface turns in it, radians."""
 
+    @property
+    def is_flush(self) -> bool:
+        """Whether it is no hollow at all, but stands for a sound face that is ground flush."""
+        return self.depth == 0
+
 
 def _flaw(
     contour: Contour, plate: Plate, in_weld: bool, run: slice, start: int, depths: FloatArray

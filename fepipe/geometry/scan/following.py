@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TypeAlias
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,10 +11,13 @@ from scipy.spatial import KDTree
 from fepipe.arrays import FloatArray
 from fepipe.errors import InputError
 from fepipe.geometry.scan.cloud import patches_of, plane_of, sample
+from fepipe.geometry.scan.lap import lap_section
 from fepipe.geometry.scan.plates import LapJoint
+from fepipe.geometry.scan.points import Points
 from fepipe.geometry.scan.scan_lines import Lines
 from fepipe.geometry.scan.seam import Station, distances_along
-from fepipe.geometry.scan.section import level_section
+from fepipe.geometry.scan.section import LevelledSection, level_section
+from fepipe.geometry.scan.tee import tee_welds
 
 MOST_POINTS = 300_000
 """Of a cloud, to follow its weld by."""
@@ -31,35 +34,44 @@ _HEADINGS = 10
 _MEMORY = 5
 _MOST_MISSES = 8
 _MOST_STATIONS = 20_000
-_Found: TypeAlias = Station | LapJoint | None
 
 
-def _station(points: FloatArray, normal: FloatArray, thickness: float) -> _Found:
+def weld_in(points: Points, thickness: float) -> LevelledSection | None:
+    """Return the weld by which to follow a seam, if the points hold one; of a tee, the left."""
+    if welds := tee_welds(points, thickness):
+        return welds[0]
+    with suppress(InputError):
+        try:
+            return level_section(points, thickness, None, may_be_half=False)
+        except LapJoint:
+            return lap_section(points, thickness, False)
+    return None
+
+
+def _station(points: FloatArray, normal: FloatArray, thickness: float) -> Station | None:
     """The weld in points that lie near a plane with this normal, if there is one."""
     first = np.linalg.svd(normal[None])[2][1]
     plane = first + 1j * np.cross(normal, first)
-    try:
-        section = level_section(sample(points, _MOST_IN_A_CUT) @ plane, thickness, None, False)
-    except LapJoint as lap:
-        return lap
-    except InputError:
+    if (section := weld_in(sample(points, _MOST_IN_A_CUT) @ plane, thickness)) is None:
         return None
     layout, middle = section.layout, section.middle_as_given()
-    if layout.kind == "fillet":  # the corner of the plates does not wander with the weld
+    is_lap = layout.form == "lap"
+    if (
+        layout.kind == "fillet" and not is_lap
+    ):  # the corner of the plates does not wander with the weld
         middle = section.as_given(layout.corner)
     level = -section.level if section.flipped else section.level
+    level *= layout.level if is_lap else 1
     point = (middle * plane.conj()).real + np.mean(points @ normal) * normal
     across = (level * plane.conj()).real
-    return Station(point, across, normal, layout.width, layout.kink, layout.clarity)
+    return Station(point, across, normal, layout.width, layout.kink, layout.clarity, is_lap)
 
 
-def _welds(found: Sequence[_Found]) -> list[Station]:
-    """The stations among the cuts. If lap joints outnumber them, that is raised."""
-    stations = [each for each in found if isinstance(each, Station)]
-    laps = [each for each in found if isinstance(each, LapJoint)]
-    if len(laps) > max(len(stations), 2):
-        raise sorted(laps, key=lambda lap: lap.step)[len(laps) // 2]
-    return stations
+def _welds(found: Sequence[Station | None]) -> list[Station]:
+    """The stations among the cuts. They are on laps only if those outnumber the rest."""
+    stations = [each for each in found if each and not each.is_lap]
+    laps = [each for each in found if each and each.is_lap]
+    return laps if len(laps) > max(len(stations), 2) else stations
 
 
 def _in_step(stations: Sequence[Station]) -> list[Station]:
@@ -103,11 +115,13 @@ class _Cloud:
     def around(self, centre: FloatArray, reach: float) -> FloatArray:
         return np.asarray(self.tree.data[self.tree.query_ball_point(centre, reach)])
 
-    def cut(self, near: FloatArray, centre: FloatArray, normal: FloatArray, slab: float) -> _Found:
+    def cut(
+        self, near: FloatArray, centre: FloatArray, normal: FloatArray, slab: float
+    ) -> Station | None:
         return _station(near[np.abs((near - centre) @ normal) < slab / 2], normal, self.thickness)
 
 
-def _trial_cuts(cloud: _Cloud) -> Iterator[_Found]:
+def _trial_cuts(cloud: _Cloud) -> Iterator[Station | None]:
     """Yield the welds that cuts in all directions find, at places where the surface bends."""
     patches = patches_of(cloud.tree.data)
     seeds = np.argsort(patches.bends)[(np.array(_SEEDS) * len(patches.bends)).astype(int)]
@@ -147,8 +161,11 @@ def _onward(cloud: _Cloud, stations: list[Station], sense: int, seed: Station) -
         misses += 1
         for slab in (step / 3, 1.3 * step):  # the thicker one holds a line of a sparse scan
             found = cloud.cut(near, centre, sense * heading, slab)
+            if found and found.is_lap and found.across @ stations[-1].across < 0:
+                found = replace(found, across=-found.across)  # a lap is alike either way up
             if (
-                isinstance(found, Station)
+                found
+                and found.is_lap == seed.is_lap
                 and found.is_like(seed.width, seed.kink)
                 and found.across @ stations[-1].across > 0.5
                 and (found.point - stations[-1].point) @ heading > step / 3

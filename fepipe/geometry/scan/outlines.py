@@ -8,6 +8,7 @@ import numpy as np
 
 from fepipe.arrays import FloatArray
 from fepipe.errors import InputError
+from fepipe.geometry.cover_plate import Cover, around_cover, between_laps
 from fepipe.geometry.edges import Edge, Line, Point, Spline, reverse
 from fepipe.geometry.fillet import STUB
 from fepipe.geometry.limits import RUN_OUT
@@ -31,8 +32,12 @@ _EVEN = 0.001
 """In thicknesses: how far from flat the plate may be at those readings."""
 _FEWEST = 3
 """Steps between the points of a spline."""
+_LAP_PLATES = 20.0
+"""How far each plate of a single lap runs on beyond its weld, in thicknesses."""
 _FACETS = 8
 """The straight pieces that stand for a bead where only the structural stress is wanted."""
+OVERLAP = 5.0
+"""How far the plates of a lap are taken to overlap, in thicknesses of the thicker one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +50,8 @@ class SolvedFace:
     """Distances along the contour."""
     points: Points
     """Where each of those lies in the solved section, before any rounding."""
+    cover: Cover | None = None
+    """Of a lap: its upper plate, which ends under the top of the weld."""
 
     @property
     def is_uneven(self) -> bool:
@@ -159,7 +166,7 @@ def _stretches(
     """Return the stretches of these toes, by their number, and of these other hollows."""
     found = [_Stretch(name, f.first, f.last, f.floor, f.radius) for f, name in flaws.items()]
     for number, name in toes.items():
-        hollow = weld.toes[number].hollow
+        hollow = weld.toe_on(weld.borders[number].plate.side).hollow
         first, last = sorted((hollow.outer, hollow.inner))
         found.append(_Stretch(name, first, last, hollow.root, hollow.radius))
     return found
@@ -236,7 +243,8 @@ def plain_face(face: SolvedFace, weld: MeasuredWeld, thickness: float) -> Solved
     top, points = thickness / 2, face.points
     raised = np.flatnonzero(points.imag > top + 0.005 * thickness)
     if weld.toes:  # a lip or a wave beyond a groove is not the weld
-        floors = sorted(toe.hollow.root for toe in weld.toes)
+        roots = {toe.plate.side: toe.hollow.root for toe in weld.toes}
+        floors = roots.get("left", -np.inf), roots.get("right", np.inf)
         is_weld = (face.along[raised] >= floors[0]) & (face.along[raised] <= floors[1])
         raised = raised[is_weld]
     corners = np.array([points[0], points[-1]])
@@ -247,7 +255,9 @@ def plain_face(face: SolvedFace, weld: MeasuredWeld, thickness: float) -> Solved
     ends = [0, -1] if weld.is_butt else [0]
     corners[ends] = corners[ends].real + 1j * top
     edges = [Line("weld", _point(start), _point(end)) for start, end in pairwise(corners)]
-    if not weld.is_butt:
+    if face.cover:
+        edges.append(Line("cover", edges[-1].end, (0.0, edges[-1].end[1])))
+    elif not weld.is_butt:
         edges += _attachment(edges[-1].end, face.edges[-1].end[1])
     notches = []
     for notch in face.notches:
@@ -305,6 +315,12 @@ def _attachment(foot: Point, height: float) -> list[Line]:
     return [Line("attachment", foot, shoulder), Line("attachment", shoulder, (0.0, height))]
 
 
+def _cover(thickness: float, step: float) -> Cover:
+    """Return the upper plate of a lap. Its leg and toe radius are not used."""
+    length = (2 * OVERLAP + 1) * max(thickness, step)
+    return Cover(thickness, step, length, step, step, gap=max(thickness, step))
+
+
 def fillet_face(
     weld: MeasuredWeld,
     number: int,
@@ -313,17 +329,20 @@ def fillet_face(
     radius: float | None = None,
     flaws: Mapping[Flaw, str] | None = None,
 ) -> SolvedFace:
-    """Return a fillet weld and half its attachment, on the plate of toe `number`.
+    """Return a fillet weld and half its attachment, or a lap's upper plate, on plate `number`.
 
     `flaws` names the hollows in that plate and in the weld that are notches of their own.
     """
-    toe, contour = weld.toes[number], weld.contour
-    border, other, sense = weld.borders[number], weld.borders[1 - number], toe.plate.sense
+    border, other, layout = weld.borders[number], weld.borders[1 - number], weld.section.layout
+    toe, contour, sense = weld.toe_on(border.plate.side), weld.contour, border.plate.sense
     fade = _fade(weld, border, thickness)
     beyond = float(np.clip(other.outer + sense * contour.smoothing.longest / 2, 0, contour.length))
     along = contour.stations(min(fade[0], beyond), max(fade[0], beyond))[::sense]
     local = _on_plate(border, along, contour.at(along), fade)
     wall, top = local.real.max() + attachment / 2, thickness / 2
+    cover = _cover(thickness, layout.step) if layout.form == "lap" else None
+    if cover:
+        wall = toe.plate.local(np.array([layout.crest])).real[0] + cover.cover_length / 2
     measured = wall - local.conj() + 1j * top
     surface = _rounded(_checked(measured, top), radius, flat_ends=1)
     foot = float(wall - toe.plate.local(np.array([weld.foot(toe)]))[0].real)
@@ -338,16 +357,48 @@ def fillet_face(
     )
     splits = _splits(stretches, along, measured, surface)
     end = _point(surface[-1])
+    rest = _attachment(end, end[1] + STUB * attachment)
     edges = (
         *_splines([each.name for each in stretches], surface, splits),
-        *_attachment(end, end[1] + STUB * attachment),
+        *([Line("cover", end, (0.0, end[1]))] if cover else rest),
     )
-    return SolvedFace(edges, tuple(notches), along, measured)
+    return SolvedFace(edges, tuple(notches), along, measured, cover)
+
+
+def _single_lap(face: SolvedFace, cover: Cover) -> tuple[tuple[Edge, ...], ...]:
+    """Return the loops of two plates that this weld holds, with a like one at the other end."""
+    top, root = cover.thickness / 2, cover.cover_length / 2
+    start, end = face.edges[0].start, face.edges[-1].start
+    step, middle = end[1] - top, root - cover.overlap / 2
+    bead = face.points[face.points.imag > top + 0.05 * step]
+    bead = resampled(np.concatenate([[bead[0].real + 1j * top], bead]), _FACETS // 2 + 1)
+    bead[-1] = bead[-1].real + 1j * end[1]
+    # Turned by half a turn about the root, and scaled from the step to the lower plate.
+    other = complex(root - cover.overlap, top) - (bead - complex(root, top)) * 2 * top / step
+    run = _LAP_PLATES * max(2 * top, step)
+    right, left = start[0] + run, other[0].real - run
+    corners = [(left, top), *map(_point, other), (right, -top)]
+    outer = (
+        Line(LOAD, corners[-1], (right, top)),
+        Line("plate", (right, top), start),
+        *face.edges[:-1],
+        Line("cover", end, (left, end[1])),
+        Line(SUPPORT, (left, end[1]), corners[0]),
+        *(Line("back", *pair) for pair in pairwise(corners)),
+    )
+    slit = between_laps(replace(cover, cover_length=cover.overlap, gap=None))
+    return outer, tuple(edge.moved(lambda point: (point[0] + middle, point[1])) for edge in slit)
 
 
 def fillet_section(face: SolvedFace, thickness: float, mirrored: bool) -> Outline:
-    """Return a tee, or a cruciform if `mirrored`, with this weld on each side."""
+    """Return a tee, or a cruciform if `mirrored`, with this weld on each side; or a lap joint."""
     if mirrored:
         _check_halves(face)
-    loops = (around_weld(face.edges, thickness, mirrored),)
+    loops: tuple[tuple[Edge, ...], ...]
+    if face.cover is None:
+        loops = (around_weld(face.edges, thickness, mirrored),)
+    elif mirrored:
+        loops = (around_cover(face.edges, face.cover, mirrored),)
+    else:
+        loops = _single_lap(face, face.cover)
     return Outline(loops, thickness, face.notches, focus=_focus(face.notches))

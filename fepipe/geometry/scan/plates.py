@@ -4,7 +4,7 @@ import cmath
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from fepipe.geometry.scan.points import (
     robust_deviation,
 )
 from fepipe.geometry.scan.relief import fill_to_bead, in_hollows
+
+Form: TypeAlias = Literal["lap", "flush"]
+"""The sections that are not a weld which stands out between two toes."""
 
 _LOWEST_WELD = 0.03
 """The least height above the plates, in mm, that counts as a weld."""
@@ -44,10 +47,11 @@ class NoWeld(InputError):
 
 
 class LapJoint(InputError):
+    """The section is to be read as a lap, if the rest of its seam is one too."""
+
     def __init__(self, step: float, middle: float = 0.0) -> None:
         super().__init__(
-            f"the weld climbs a step of {step:.2g} mm between parallel plates, as in a lap joint. "
-            "A lap joint is not solved from a scan, which shows neither its overlap nor its root"
+            f"the weld climbs a step of {step:.2g} mm between parallel plates, as in a lap joint"
         )
         self.step = step
         self.middle = middle
@@ -64,6 +68,8 @@ class PlateLayout:
     """The point of the weld that is farthest from both plates."""
     clarity: float = 0.0
     """The weld's height over the roughness of its plates, and less if they are short."""
+    form: Form | None = None
+    """Of a lap, the crest is where the weld reaches the upper plate's level."""
 
     @property
     def kink(self) -> float:
@@ -72,7 +78,25 @@ class PlateLayout:
 
     @property
     def kind(self) -> Literal["butt", "fillet"]:
-        return "butt" if abs(self.kink) <= _STEEPEST_KINK else "fillet"
+        return "butt" if abs(self.kink) <= _STEEPEST_KINK and self.form != "lap" else "fillet"
+
+    @property
+    def lower(self) -> Plate:
+        """Of a lap: the plate that has the toe."""
+        return max(self.left, self.right, key=lambda p: p.local(np.array([self.crest])).imag[0])
+
+    @property
+    def step(self) -> float:
+        """How far apart the plates' faces are at the crest."""
+        left, right = (p.local(np.array([self.crest])).imag[0] for p in (self.left, self.right))
+        return abs(float(left - right))
+
+    @property
+    def toed(self) -> tuple[Plate, ...]:
+        """The plates that have a toe."""
+        if self.form == "lap":
+            return (self.lower,)
+        return () if self.form or self.is_sunken else (self.left, self.right)
 
     @property
     def width(self) -> float:
@@ -86,7 +110,8 @@ class PlateLayout:
     @property
     def is_sunken(self) -> bool:
         """Whether the weld has no bead and lies below its plates. Its `crest` is then its floor."""
-        return bool(_height_above_plates(np.array([self.crest]), self.left, self.right)[0] < 0)
+        height = _height_above_plates(np.array([self.crest]), self.left, self.right)[0]
+        return self.form is None and bool(height < 0)
 
     @property
     def level(self) -> complex:
@@ -103,12 +128,14 @@ class PlateLayout:
 
     def levelled(self) -> "PlateLayout":
         """Return the layout as it is when all points are divided by `level`."""
-        level = self.level
+        return self.turned(self.level)
+
+    def turned(self, level: complex) -> "PlateLayout":
         left, right = (
             Plate(plate.side, plate.origin / level, plate.direction / level)
             for plate in (self.left, self.right)
         )
-        return PlateLayout(left, right, self.crest / level, self.clarity)
+        return PlateLayout(left, right, self.crest / level, self.clarity, self.form)
 
     def shorter_plate(self, points: Points) -> float:
         """Return the length of the shorter plate that these points cover."""

@@ -32,6 +32,7 @@ class Station:
     width: float
     kink: float
     clarity: float
+    is_lap: bool = False
 
     def is_like(self, width: float, kink: float) -> bool:
         """Whether this could be a cut, perhaps oblique, through a weld of that size and kind."""

@@ -70,6 +70,10 @@ class LevelledSection:
     def middle_as_given(self) -> complex:
         """Return the point midway between where the flanks pass a third of the weld's height."""
         places = []
+        if self.layout.form == "lap":  # halfway up, which is the same either way up
+            lower, step = self.layout.lower, self.layout.step
+            weights = np.exp(-(((lower.local(self.points).imag / step - 0.5) / 0.15) ** 2))
+            return self.as_given(complex(np.average(self.points, weights=weights)))
         for plate in (self.layout.left, self.layout.right):
             local = plate.inward(self.points)
             crest = plate.local(np.array([self.layout.crest]))[0]
@@ -172,6 +176,15 @@ def _mirrored(points: Points, thickness: float, flip: bool | None) -> LevelledSe
     return LevelledSection(whole, layout, level, flipped, len(points) - len(kept), plate.side)
 
 
+def distinct_points(points: Points) -> Points:
+    """Return each true reading once. Too few for a section are an `InputError`."""
+    points = np.unique(points)
+    points = points[is_near(points)] if len(points) else points
+    if len(points) < FEWEST_POINTS:
+        raise InputError(f"a section needs {FEWEST_POINTS} distinct points, and has {len(points)}")
+    return points
+
+
 def level_section(
     points: Points, thickness: float, flip: bool | None = None, may_be_half: bool = True
 ) -> LevelledSection:
@@ -179,10 +192,7 @@ def level_section(
 
     `flip` says whether heights grow into the metal; None leaves that to the weld's shape.
     """
-    points = np.unique(points)
-    points = points[is_near(points)] if len(points) else points
-    if len(points) < FEWEST_POINTS:
-        raise InputError(f"a section needs {FEWEST_POINTS} distinct points, and has {len(points)}")
+    points = distinct_points(points)
     try:
         whole = _whole(points, thickness, flip)
     except InputError as failure:

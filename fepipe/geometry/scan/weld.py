@@ -10,8 +10,9 @@ from fepipe.errors import InputError
 from fepipe.geometry.scan.contour import Contour, PlacedArc, Smoothing, filtered_contour
 from fepipe.geometry.scan.filtering import Trace, noise_density, scanner_density
 from fepipe.geometry.scan.flaws import Flaw, plate_flaws, sunken_flaw, weld_flaws
+from fepipe.geometry.scan.flush import flush_flaws
 from fepipe.geometry.scan.hollow import Hollow, find_hollow
-from fepipe.geometry.scan.points import Plate, Points, noise_of
+from fepipe.geometry.scan.points import Plate, Points, Side, noise_of
 from fepipe.geometry.scan.section import LevelledSection
 from fepipe.geometry.scan.toe import MeasuredToe, in_hollow, measure_toe
 
@@ -42,7 +43,7 @@ class MeasuredWeld:
     trace: Trace
     contour: Contour
     toes: tuple[MeasuredToe, ...]
-    """Left and right; none where the weld is sunken."""
+    """Left and right; one in a lap, and none where the weld is sunken or flush."""
     spacing: float
     noise: float
     waviness: float
@@ -51,6 +52,21 @@ class MeasuredWeld:
     """Left and right."""
     flaws: tuple[Flaw, ...]
     """From left to right."""
+    base: Side | None = None
+    """Of a lap, or one weld of a tee: the only plate whose toe and hollows are solved."""
+    has_wall: bool = True
+    """False where the other plate of a tee's weld was not scanned, and is only drawn in."""
+
+    @property
+    def solved_toes(self) -> list[MeasuredToe]:
+        return [toe for toe in self.toes if self.base in (None, toe.plate.side)]
+
+    @property
+    def solved_flaws(self) -> list[Flaw]:
+        return [f for f in self.flaws if f.in_weld or self.base in (None, f.plate.side)]
+
+    def toe_on(self, side: Side) -> MeasuredToe:
+        return next(toe for toe in self.toes if toe.plate.side == side)
 
     @property
     def is_butt(self) -> bool:
@@ -76,7 +92,8 @@ class MeasuredWeld:
 
     @property
     def _feet(self) -> list[complex]:
-        return [self.foot(toe) for toe in self.toes] or [each.plate.origin for each in self.borders]
+        feet = {toe.plate.side: self.foot(toe) for toe in self.toes}
+        return [feet.get(each.plate.side, each.plate.origin) for each in self.borders]
 
     @property
     def width(self) -> float:
@@ -90,8 +107,7 @@ class MeasuredWeld:
     def height(self, toe: MeasuredToe) -> float:
         """Return the crest's height above the toe's plate; in a fillet weld, the other toe's."""
         if not self.is_butt:
-            other = self.toes[toe.plate.side == "left"]
-            return float(toe.plate.local(np.array([self.foot(other)])).imag[0])
+            return float(toe.plate.local(np.array(self._feet)).imag[int(toe.plate.side == "left")])
         points = self.trace.points
         local = toe.plate.local(points[np.abs((points - self.middle).real) < self.width / 2])
         size = max(1, round(0.04 * self.width / self.spacing))
@@ -157,7 +173,7 @@ def _toes(
     """Return the contour, and the toes of any bead."""
     layout = section.layout
     draft, fitted, arcs = filtered_contour(trace, smoothing), [], {}
-    for plate in () if layout.is_sunken else (layout.left, layout.right):
+    for plate in layout.toed:
         reach = _reach(section, plate)
         hollow = find_hollow(draft, plate, reach)
         fitted.append(
@@ -187,20 +203,28 @@ def measure_weld(
     if wavelength is not None:
         smoothing = Smoothing(wavelength, wavelength, density)
     contour, toes = _toes(section, trace, smoothing, resolution)
-    if toes:
-        borders = [Border(toe.plate, toe.hollow.outer, toe.hollow.inner) for toe in toes]
+    if layout.form == "flush":
+        # As much of the face is solved as a weld would cover, with a little plate to fade out on.
+        inner = [trace.distance_of(plate.origin) for plate in plates]
+        beyond = min(layout.width, 0.6 * inner[0], 0.6 * (contour.length - inner[1]))
+        borders = [
+            Border(p, at - p.sense * beyond, at) for p, at in zip(plates, inner, strict=True)
+        ]
+        flaws = flush_flaws(contour, trace, layout, borders[0].outer, borders[1].outer)
+    elif toes:
+        marks = {toe.plate: (toe.hollow.outer, toe.hollow.inner) for toe in toes}
+        borders = [Border(p, *marks.get(p) or [trace.distance_of(p.origin)] * 2) for p in plates]
         flaws = list(weld_flaws(contour, trace, layout, borders[0].inner, borders[1].inner))
     else:
         flaws = [sunken_flaw(contour, layout)]
         ends = zip(plates, (flaws[0].first, flaws[0].last), strict=True)
         borders = [Border(plate, end, trace.distance_of(plate.origin)) for plate, end in ends]
-    for number, border in enumerate(borders):
+    for number, border in enumerate(() if layout.form == "flush" else borders):
         for flaw in plate_flaws(contour, trace, border.plate, border.outer):
             if abs(flaw.floor - border.outer) > _NOISE_BLOCK:
                 flaws.append(flaw)
             else:  # it is the outer wall of an undercut
                 borders[number] = replace(border, outer=(flaw.first, flaw.last)[number])
     in_order, waviness = tuple(sorted(flaws, key=lambda flaw: flaw.floor)), max(waviness, density)
-    return MeasuredWeld(
-        section, trace, contour, tuple(toes), spacing, noise, waviness, tuple(borders), in_order
-    )
+    found = section, trace, contour, tuple(toes), spacing, noise, waviness, tuple(borders), in_order
+    return MeasuredWeld(*found, base=layout.lower.side if layout.form == "lap" else None)

@@ -355,6 +355,9 @@ def _highest_class(design: DesignCurve, measure: str, site: Site) -> tuple[str, 
     if not (is_for_a_toe and design.highest_toe and site.place.kind in ("toe", "root_toe")):
         return None
     detail = site.weld.detail
+    if detail.is_flush:
+        flush = design.default_classes.get("flush") if measure in ("nominal", "hot-spot") else None
+        return (flush, "a butt weld ground flush") if flush else None
     # Factors that are given may be those of a flush weld, which has some hot-spot classes too.
     is_known = detail.is_plated or (measure == "hot-spot" and not design.for_hot_spot)
     if site.weld.strip or not is_known or measure not in ("nominal", "hot-spot"):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -120,7 +120,10 @@ def _doubts(
 def _unseen(wanted: Requirement, faces: Sequence[FaceGauges]) -> list[str]:
     """Return what is not graded: what no scan shows, and what this scan or these limits lack."""
     unseen, front = list(_UNSEEN), faces[0].gauges
-    throats = [size for each in front for kind, _, size, *_ in each.readings if kind == THROAT]
+    gauges = [each for face in faces for each in face.gauges]
+    if not all(each.has_wall for each in gauges):
+        unseen.append("the toes on the attachment, whose sides were not scanned")
+    throats = [size for each in gauges for kind, _, size, *_ in each.readings if kind == THROAT]
     if front[0].kind == "butt":
         unseen += ["the back of the weld, which was not scanned"] * (len(faces) == 1)
     elif not throats:
@@ -146,7 +149,7 @@ def _note_basis(wanted: Requirement, faces: Sequence[FaceGauges], notes: Notes) 
             f"The sections are {step:.2g} mm apart, so the ends of an imperfection are unsure by "
             "half of that, and a shorter one may lie between two of them."
         )
-    if len(faces) > 1:
+    if faces[-1].face == "back":
         notes.assume("A bead on the back is graded as a second cap.")
     if settings.throat is not None and is_butt:
         text = "quality.throat is not used, as the scan is of a butt weld."
@@ -189,12 +192,12 @@ def _view(front: FaceGauges) -> SeamView | None:
     """Return the heights on one grid. Of the sections in each row, the most unusual is shown."""
     if len(front.positions) < 2:
         return None
-    across = float(np.median(front.widths)) * GRID
+    across = float(np.median([each.reach for each in front.gauges])) * GRID
     heights = np.array(
         [
             np.interp(
                 across + front.middle,
-                each.middle + each.width * GRID,
+                each.middle + each.reach * GRID,
                 np.array(each.heights, dtype=float),
             )
             for each in front.gauges
@@ -227,7 +230,12 @@ def grade(
     """
     limits, settings = wanted.limits, wanted.settings
     graded = [
-        Graded(sizes, limits.rows[key], limits, thickness)
+        Graded(
+            replace(sizes, side=face.gauges[0].weld or sizes.side),
+            limits.rows[key],
+            limits,
+            thickness,
+        )
         for face in faces
         for sizes in sizes_along(face, settings.throat)
         if (key := limit_key(sizes, settings.girth)) in limits.rows

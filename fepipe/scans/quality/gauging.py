@@ -1,7 +1,7 @@
 """The sizes that an inspector would take on one measured section."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -51,7 +51,7 @@ def _flank(weld: MeasuredWeld, toe: MeasuredToe) -> float:
 
 
 def _toes(weld: MeasuredWeld) -> Iterator[_Reading]:
-    for toe in weld.toes:
+    for toe in weld.toes if weld.has_wall else weld.solved_toes:
         side, groove = toe.plate.side, toe.undercut
         root = complex(weld.contour.at(np.array([toe.hollow.root]))[0])
         yield "undercut", side, -groove.bottom.imag if groove else 0.0, root
@@ -59,10 +59,11 @@ def _toes(weld: MeasuredWeld) -> Iterator[_Reading]:
 
 
 def _hollows(weld: MeasuredWeld, face: Face) -> Iterator[_Reading]:
-    for flaw in weld.flaws:
+    for flaw in weld.flaws if weld.has_wall else weld.solved_flaws:
         floor = weld.contour.at(np.array([flaw.floor]))
         place = complex(floor[0])
         below = -max(float(border.plate.local(floor).imag[0]) for border in weld.borders)
+        below = flaw.depth if weld.section.layout.form == "flush" else below
         at_toe = [toe for toe in weld.toes if abs(flaw.floor - toe.hollow.root) < _AT_TOE]
         if not flaw.in_weld:
             yield "gouge", flaw.plate.side, flaw.depth, place
@@ -71,6 +72,8 @@ def _hollows(weld: MeasuredWeld, face: Face) -> Iterator[_Reading]:
             yield "undercut", plate.side, -float(plate.local(floor).imag[0]), place
         elif weld.is_butt and below >= SHALLOWEST:
             yield "root concavity" if face == "back" else "underfill", "weld", below, place
+        elif flaw.is_flush:
+            continue
         elif weld.is_butt or flaw.last - flaw.first < _WHOLE_FACE * weld.width:
             yield "crater", "weld", flaw.depth, place
 
@@ -107,6 +110,12 @@ def _fillet(weld: MeasuredWeld) -> Iterator[_Reading]:
     yield LEG, "right", abs(right - corner), right
 
 
+def _heights(points: Points, reach: float) -> list[float | None]:
+    x = np.maximum.accumulate(points.real)
+    heights = np.interp(reach * GRID, x, points.imag, np.nan, np.nan).round(3)
+    return [None if math.isnan(each) else each for each in heights.tolist()]
+
+
 def _gauge(weld: MeasuredWeld, face: Face) -> Gauge:
     """Return the sizes of one face, with their places in the coordinates that it was cut in."""
     section, kind = weld.section, weld.section.layout.kind
@@ -122,8 +131,9 @@ def _gauge(weld: MeasuredWeld, face: Face) -> Gauge:
             if side != "right"
         ]
     points, middle = weld.contour.points - weld.middle, section.as_given(weld.middle)
-    x = np.maximum.accumulate(points.real)
-    heights = np.interp(weld.width * GRID, x, points.imag, np.nan, np.nan).round(3)
+    toes, flaws, reach = weld.solved_toes, weld.solved_flaws, weld.width
+    if section.layout.form == "flush":
+        reach = float(np.abs(points.real).max())
 
     def across(distances: list[float]) -> list[float]:
         return [section.as_given(at).real for at in weld.contour.at(np.array(distances)).tolist()]
@@ -138,18 +148,38 @@ def _gauge(weld: MeasuredWeld, face: Face) -> Gauge:
             (name, side, size, (given := section.as_given(place)).real, given.imag)
             for name, side, size, place in readings
         ],
-        toes=across([toe.hollow.root for toe in weld.toes]) if weld.toes else [],
-        hollows=across([flaw.floor for flaw in weld.flaws]) if weld.flaws else [],
+        toes=across([toe.hollow.root for toe in toes]) if toes else [],
+        hollows=across([flaw.floor for flaw in flaws]) if flaws else [],
         is_whole=not lone,
         middle=middle.real,
-        heights=[None if math.isnan(each) else each for each in heights.tolist()],
+        heights=_heights(points, reach),
+        reach=reach,
+        has_wall=weld.has_wall,
     )
 
 
-def gauged(welds: Mapping[Face, MeasuredWeld]) -> dict[str, Any]:
-    """Return the keys of a `ScanSection` that hold its gauges, and a fillet's throat and legs."""
-    gauges = [_gauge(weld, face) for face, weld in welds.items()]
-    sizes = {(kind, side): size for kind, side, size, *_ in gauges[0].readings}
+def _of_tee(welds: Sequence[MeasuredWeld]) -> list[Gauge]:
+    """Return the gauges of a tee's two welds, which share their middle and their heights."""
+    left = welds[0].section
+    points = np.concatenate(
+        [np.array([*map(each.section.as_given, each.contour.points[::4])]) for each in welds]
+    )
+    feet = [each.section.as_given(each.foot(each.solved_toes[0])) for each in welds]
+    middle, reach = sum(feet) / 2, 0.8 * abs(feet[1] - feet[0])
+    heights = _heights((points - middle).conj() if left.flipped else points - middle, reach)
+    shared = {"middle": middle.real, "reach": reach, "heights": heights}
+    return [_gauge(each, "front").model_copy(update=shared | {"weld": each.base}) for each in welds]
+
+
+def gauged(welds: Sequence[MeasuredWeld], is_tee: bool) -> dict[str, Any]:
+    """Return the keys of a `ScanSection` that hold its gauges, and a fillet's throat and legs.
+
+    The welds are the front's and any back's, or the two of a tee, whose lesser throat is given.
+    """
+    faces: tuple[Face, ...] = ("front", "back")
+    gauges = _of_tee(welds) if is_tee else list(map(_gauge, welds, faces))
+    every = ({(kind, side): size for kind, side, size, *_ in each.readings} for each in gauges)
+    sizes = min(every, key=lambda each: each.get((THROAT, "weld"), math.inf))
     return {
         "gauges": gauges,
         "throat": sizes.get((THROAT, "weld")),

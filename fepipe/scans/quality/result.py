@@ -28,7 +28,8 @@ class Imperfection(Record):
 
     kind: Kind
     side: WeldSide
-    """The toe or the plate that it lies at, or "weld" for the weld as a whole."""
+    """The toe or the plate that it lies at, or "weld" for the weld as a whole. In a tee with both
+    of its welds, it is the weld."""
     face: Face = "front"
     start: float
     end: float
@@ -120,4 +121,9 @@ class Gauge(Record):
     """False for a trace that stops on the bead."""
     middle: float
     heights: list[float | None]
-    """Evenly spaced across the cut, from `middle` − `width` to `middle` + `width`."""
+    """Evenly spaced across the cut, from `middle` − `reach` to `middle` + `reach`."""
+    reach: float = 0.0
+    weld: Literal["left", "right"] | None = None
+    """Which weld of a tee it is. That is then the side of all of its imperfections."""
+    has_wall: bool = True
+    """False where the toe on a tee's attachment was not scanned."""
