@@ -35,10 +35,6 @@ _STRESSES = {
 }
 
 
-def _hot_spot(is_range: bool) -> Column:
-    return Column(f"Hot-spot {'range' if is_range else 'stress'}", "MPa", True, True)
-
-
 def _path(profile: StressProfile | None, is_range: bool, *curves: Curve) -> Chart:
     found = [Curve("In the model", profile.distance, profile.stress)] if profile else []
     x = _DEPTH if profile and profile.path == "depth" else _FROM_TOE
@@ -70,7 +66,8 @@ def _weld_charts(weld: CheckedWeld, model: CheckedModel, charts: list[Chart]) ->
     if weld.profile and weld.across:
         at_toe = float(np.ptp(weld.across)) if model.is_range else max(weld.across, key=abs)
         spot = Curve("Hot spot", [0.0], [at_toe], "points")
-        yield Shown(numbered(charts, _path(weld.profile, model.is_range, spot)))
+        path = _path(weld.profile, model.is_range, spot)
+        yield Shown(numbered(charts, replace(path, title="Stress path at the governing point")))
     if len(weld.utilisation_along) > 1:
         positions, values = zip(*weld.utilisation_along, strict=True)
         title = "Along the toe, estimated but for the highest"
@@ -88,7 +85,7 @@ def welds_view(welds: Sequence[CheckedWeld], model: CheckedModel, surface: Surfa
     keys = {
         "utilisation": Column("Utilisation", "", True, True, "utilisation"),
         "check": Column("Check", listed=True),
-        "hot_spot": _hot_spot(model.is_range),
+        "hot_spot": Column(f"Highest {'range' if model.is_range else 'stress'}", "MPa", True, True),
         "error": Column("Its relative error", form="rough"),
         "thickness": Column("Thickness", "mm", listed=True),
         "length": Column("Length", "mm", listed=True),
@@ -120,7 +117,7 @@ def welds_view(welds: Sequence[CheckedWeld], model: CheckedModel, surface: Surfa
                 line_values=line_values,
             )
         )
-    caption = f"The {model.kind} model, with a line at each toe."
+    caption = f"The {model.kind} model, with a line at each toe. Stresses are hot-spot stresses."
     surfaces = [surface] if surface else []
     return View(
         [*keys.values()], places, range(len(places)), charts, caption, surfaces, model.outline
@@ -162,7 +159,8 @@ def _toe_name(position: float, count: int) -> str:
 
 def seam_view(seam: HotSpotResult, surface: Surface | None, prefix: str = "") -> View:
     """The points of one seam, whose keys in result.json start with `prefix`."""
-    points, first = seam.points, _hot_spot(seam.step is None)
+    points = seam.points
+    first = Column(f"Hot-spot {'range' if seam.step is None else 'stress'}", "MPa", True, True)
     positions, stresses = [p.position for p in points], [p.hot_spot for p in points]
     along = Curve(first.name, positions, stresses, places=range(len(points)))
     charts = [Chart("Along the seam", ("Position", "mm"), (first.name, "MPa"), [along])]

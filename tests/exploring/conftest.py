@@ -77,13 +77,14 @@ def opened():
             flags = QUIET + ["--disable-3d-apis"] * (not webgl)
             browser = driver.chromium.launch(executable_path=path, args=flags)
             page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
-            page.set_default_timeout(180_000)
+            page.set_default_timeout(90_000)
             page.on("console", lambda said: said.type == "error" and events.append(said.text))
             for event in ("pageerror", "dialog"):
                 page.on(event, lambda what: events.append(str(what)))
             page.on("request", lambda request: events.append(request.url))
             page.goto(address)
             page.wait_for_selector("body[data-ready]")
+            page.set_default_timeout(25_000)
             yield page
             browser.close()
         assert events == [address]
