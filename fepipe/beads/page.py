@@ -87,7 +87,9 @@ def _tables(result: BeadTableResult) -> Iterator[PageTable]:
         yield _beads("Worst toe", [result.worst])
     solved = sorted((row for row in result.rows if row.kt), key=lambda row: -(row.kt or 0.0))
     shown_elsewhere = result.output is not None or result.worst_toes
-    yield _beads("Beads, the worst first", solved, 0 if shown_elsewhere else _MOST_LINES)
+    yield _beads(
+        "Beads, the worst first", solved, 0 if shown_elsewhere else _MOST_LINES
+    ).worst_first()
     yield _beads("Rows without a result", result.problems)
 
 

@@ -45,7 +45,7 @@ def every_key() -> Mapping[str, AnyKey]:
     """Return the keys in a case's tables by their dotted paths, for every kind of geometry."""
     found = {_SPECIMEN: AnyKey(frozenset({Path}))}
     for name, key in _keys_of(Case, ""):
-        if "." in name and not name.startswith(("study.", "solve.", "output.")):
+        if "." in name and not name.startswith(("study.", "solve.", "output.", "report.")):
             first = found.get(name, key)
             found[name] = AnyKey(first.types | key.types, first.unit)
     return found

@@ -1,20 +1,25 @@
 """The page of a run."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from fepipe.case.result import RunResult
 from fepipe.case.schema import Case
 from fepipe.case.verdict_page import (
     check_chapter,
+    checks_table,
+    design_life_answers,
     solved_answers,
     solved_chapters,
     solved_sides,
     verdict_answers,
 )
+from fepipe.core.results import Step
 from fepipe.joints.needs import Need
-from fepipe.joints.page import stress_answers, stress_chapter
+from fepipe.joints.page import hot_spot_answers, kt_answers, stress_chapter
 from fepipe.life.crack_growth.page import inspection_answers
 from fepipe.life.methods import life_method, method_label
 from fepipe.life.page import (
@@ -25,13 +30,17 @@ from fepipe.life.page import (
     relaxation,
     shortest_life,
 )
-from fepipe.life.result import damages_by_method
+from fepipe.life.result import SiteResult, damages_by_method
 from fepipe.loads.page import EQUIVALENT_RANGE, load_chapter
-from fepipe.report.formatting import figure, life_text
-from fepipe.report.page import Answer, Chapter, Page, Plot, answer, plot, table
+from fepipe.report.formatting import figure, life_text, measured
+from fepipe.report.page import Answer, Cell, Chapter, Page, Plot, answer, plot, table
 
 if TYPE_CHECKING:
     from fepipe.joints.section_field import SectionField
+
+_MOST_SITES = 12
+_PICTURES = ("model", "seam_from_above", "scan_section", "held_and_loaded_1", "sketch", "section")
+"""Those that show what was assessed. A run with none of them has its S-N curves."""
 
 
 def section_field(result: RunResult) -> "SectionField | None":
@@ -70,26 +79,79 @@ def _lives(result: RunResult) -> Chapter:
     )
 
 
-def _is_kf_idle(result: RunResult) -> bool:
-    """Whether there are lives and none takes the notch factor, which a checker might then use."""
-    lives = result.life.present()
-    return bool(lives) and not any(Need.KF in life_method(name).needs for name in lives)
+@dataclass(frozen=True)
+class _Used:
+    """The factors that a run's lives rest on. No other is shown, as a checker might then use it.
+
+    A run without lives is made for its factors, and uses them all.
+    """
+
+    kt: bool
+    kf: bool
+    hot_spot: bool
+    field: bool
+    """The solved stress under the toe."""
+
+    @classmethod
+    def by(cls, result: RunResult) -> Self:
+        lives = result.life.present()
+        needs = {need for name in lives for need in life_method(name).needs} if lives else {*Need}
+        kf = Need.KF in needs
+        field = bool(needs & {Need.KF, Need.FIELD, Need.STRUCTURAL})
+        return cls(kf or "crack" in lives, kf, "hot_spot" in lives or not lives, field)
+
+    def steps(self, steps: Iterable[Step]) -> list[Step]:
+        """The steps to the factors that are used."""
+        idle = ["Kt"] * (not self.kt) + ["Hot-spot factor"] * (not self.hot_spot)
+        return [step for step in steps if not any(factor in step.name for factor in idle)]
 
 
-def _sites(result: RunResult) -> Chapter:
-    methods, is_idle = list(result.life.present()), _is_kf_idle(result)
+def _unshown_plots(result: RunResult, used: _Used) -> list[str]:
+    """The plots of what no life rests on, and those that a scan's own plots stand for."""
+    names = ["convergence", "kt_along_seam", "radius_along_seam"] * (not used.kt)
+    names += ["contours", "close_up", "section_stress"] * (
+        not used.field and not result.stress.solid
+    )
+    names += ["surface_stress"] * (not used.hot_spot)
+    if result.scan and result.life.present():
+        names += ["section", "contours", "convergence", "angle_along_seam", "surface_stress"]
+        names += ["close_up", "section_stress"] * (not used.kt)
+        names += ["methods", *(f"{method}_predicted" for method in result.life.present())]
+    return names
+
+
+def _sites(result: RunResult, used: _Used) -> Chapter:
+    methods, sites = list(result.life.present()), result.sites
+    if methods:
+        sites = sorted(sites, key=_least_life)
     head = ["Site", "Kt", "Hot-spot factor", "Kf", *(method_label(method) for method in methods)]
     rows = [
-        [site.name, site.kt, site.hot_spot_factor, None if is_idle else site.kf]
+        [
+            site.name,
+            _site_kt(result, site) if used.kt else None,
+            site.hot_spot_factor if used.hot_spot else None,
+            measured(site.kf, None, most=3 if result.scan else 5) if used.kf and site.kf else None,
+        ]
         + [life_text(site.cycles[m]) if m in site.cycles else None for m in methods]
-        for site in result.sites
+        for site in sites
     ]
-    return Chapter(
-        "Sites", tables=[table("", head, rows if len(rows) > 1 else [], terminal_rows=12)]
-    )
+    listed = table("", head, rows if len(rows) > 1 else [], _MOST_SITES, most=_MOST_SITES)
+    return Chapter("Sites", tables=[listed])
 
 
-def _source_chapters(result: RunResult) -> Iterator[Chapter]:
+def _least_life(site: SiteResult) -> float:
+    return min((life for life in site.cycles.values() if life is not None), default=math.inf)
+
+
+def _site_kt(result: RunResult, site: SiteResult) -> Cell:
+    if result.scan and site.kt:
+        from fepipe.scans.page import kt_text, toe_at
+
+        return kt_text(toe_at(result.scan, site.name), site.kt)
+    return site.kt
+
+
+def _source_chapters(result: RunResult, used: _Used) -> Iterator[Chapter]:
     """The chapters on the scan or the 3D model, ours or another solver's, behind the stresses."""
     if solid := result.stress.solid:
         from fepipe.joints.attachment.page import attachment_chapter
@@ -99,7 +161,7 @@ def _source_chapters(result: RunResult) -> Iterator[Chapter]:
     if result.scan:
         from fepipe.scans.page import scan_chapters
 
-        yield from scan_chapters(result.scan)
+        yield from scan_chapters(result.scan, used.kt)
     if result.part:
         from fepipe.structures.part.page import part_chapter
 
@@ -129,33 +191,78 @@ def _overview(result: RunResult, get_field: Callable[[], "SectionField | None"])
         yield plot("overview", "", figures.overview, result, field)
 
 
-def run_page(result: RunResult) -> Page:
-    """The lives, and then each step from the geometry and the load to them."""
-    lives, notch = result.life.present(), result.notch
-    idle = "No life of this run uses it." if _is_kf_idle(result) else ""
-    field = cache(lambda: section_field(result))
+def _kt_answers(result: RunResult) -> list[Answer]:
+    stress = result.stress
+    if result.scan and stress.kt:
+        from fepipe.scans.page import scanned_kt_answers, toe_at
+
+        return scanned_kt_answers(toe_at(result.scan, result.site), stress.kt, stress.kt_bending)
+    return kt_answers(stress)
+
+
+def _stress(
+    result: RunResult, used: _Used, get_field: Callable[[], "SectionField | None"]
+) -> Chapter:
+    geometry, stress = result.inputs["geometry"], result.stress
+    whole = stress_chapter(f"Stress at {result.site}", stress, geometry, get_field)
+    steps = used.steps(whole.steps)
+    if result.scan and stress.kt:
+        from fepipe.scans.page import scanned_steps, toe_at
+
+        return replace(
+            whole, steps=scanned_steps(steps, toe_at(result.scan, result.site)), tables=()
+        )
+    return replace(whole, steps=steps, tables=whole.tables if used.kt else ())
+
+
+def _factors(result: RunResult, used: _Used) -> list[Answer]:
+    """The factors and the load that the lives rest on."""
+    notch, most = result.notch, 3 if result.scan else 5
+    # A model that is its own load has a hot-spot factor of 1.
+    is_unit = result.stress.hot_spot_factor == 1 and (
+        result.seam or result.seam_cases or result.welds
+    )
     factors = [
-        *stress_answers(result.stress),
-        *(answer("Kf", notch.kf, note=notch.method) if notch and not idle else []),
-        *(answer("Hot-spot stress", result.seam.hot_spot, "MPa") if result.seam else []),
-        *(answer("km", result.misalignment.km, note="misalignment") if result.misalignment else []),
+        *(_kt_answers(result) if used.kt else []),
+        *(hot_spot_answers(result.stress) if used.hot_spot and not is_unit else []),
     ]
+    if notch and used.kf:
+        factors.append(Answer("Kf", measured(notch.kf, None, most=most), note=notch.method))
+    if averaged := result.life.averaged_stress:
+        factors.append(Answer("Averaged stress factor", measured(averaged.kf, None, most=most)))
+    factors += answer("Hot-spot stress", result.seam.hot_spot, "MPa") if result.seam else []
+    if result.misalignment:
+        factors += answer("km", result.misalignment.km, note="misalignment")
     if load := result.load:
         name = "Nominal range" if load.kind == "constant" else EQUIVALENT_RANGE
         has_ratio = load.kind == "constant" and load.ratio is not None
         ratio = f"R = {figure(load.ratio)}" if has_ratio else ""
         factors += answer(name, load.nominal_range, load.unit, ratio)
         factors += answer(f"{name} in shear", load.shear_range, "MPa")
-    geometry = result.inputs["geometry"]
+    return factors
+
+
+def run_page(result: RunResult) -> Page:
+    """The lives, and then each step from the geometry and the load to them."""
+    lives, notch, load, verdict = result.life.present(), result.notch, result.load, result.verdict
+    used, field = _Used.by(result), cache(lambda: section_field(result))
+    factors, welds, sources = (
+        _factors(result, used),
+        [*_welds(result)],
+        [*_source_chapters(result, used)],
+    )
+    checks = checks_table(verdict) if verdict else None
+    if checks and not any(t.is_worst_first for c in (*welds, *sources) for t in c.tables):
+        checks = checks.worst_first()
     chapters = [
-        *_welds(result),
-        *([check_chapter(result, result.verdict)] if result.verdict else []),
+        *welds,
+        *([check_chapter(result, verdict, checks)] if verdict and checks else []),
         *solved_chapters(result.solved),
         _lives(result),
-        *_source_chapters(result),
-        *([] if result.seam_cases or result.welds else [_sites(result)]),
-        stress_chapter(f"Stress at {result.site}", result.stress, geometry, field),
-        Chapter("Fatigue notch factor", steps=notch.steps if notch else (), report_text=idle),
+        *sources,
+        *([] if result.seam_cases or result.welds else [_sites(result, used)]),
+        _stress(result, used, field),
+        Chapter("Fatigue notch factor", steps=notch.steps if notch and used.kf else ()),
         *([load_chapter(load)] if load else []),
         Chapter("Misalignment", steps=result.misalignment.steps if result.misalignment else ()),
         relaxation(result.life),
@@ -181,8 +288,11 @@ def run_page(result: RunResult) -> Page:
         [*answers, *grade, *others] if result.verdict else [*answers, *others, *grade],
         chapters,
         Case,
-        details=factors if lives else (),
+        details=[*design_life_answers(verdict), *factors] if lives else (),
         extra_plots=_overview(result, field),
         safe_sides=solved_sides(result.solved),
         terminal_inputs=("geometry", "material", "load", "misalignment", "residual"),
+        checks=checks,
+        pictures=_PICTURES,
+        unshown_plots=_unshown_plots(result, used),
     )

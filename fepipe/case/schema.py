@@ -84,6 +84,29 @@ class Output(Table):
     """With "us", stresses are in ksi and lengths in inches."""
 
 
+_Name: TypeAlias = Annotated[
+    str,
+    Field(max_length=200),
+    BeforeValidator(lambda name: str(name) if type(name) is int else name),
+]
+"""Text, or a whole number, as drawings and welds often have."""
+
+
+class Report(Table):
+    """What the report's first page names. None of it changes a result."""
+
+    part: _Name | None = None
+    """The part or structure."""
+    drawing: _Name | None = None
+    """Its drawing, with the revision."""
+    weld: _Name | None = None
+    """The weld, as the drawing marks it."""
+    author: _Name | None = None
+    """Who prepared the case."""
+    checker: _Name | None = None
+    """Who is to check it."""
+
+
 class Case(Table):
     """One joint, its load, and the methods to assess it by. Units are mm, MPa, N and degrees."""
 
@@ -118,6 +141,8 @@ class Case(Table):
     """One input to solve for, beside the run of the case as it is written."""
     output: Output | None = None
     """The units to show."""
+    report: Report | None = None
+    """The part, drawing, weld, author and checker, for the page that is signed."""
 
     @model_validator(mode="after")
     def _a_life_has_a_load(self) -> Self:

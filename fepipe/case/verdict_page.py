@@ -20,7 +20,7 @@ from fepipe.report.formatting import (
     utilisation_text,
     written,
 )
-from fepipe.report.page import Answer, Cell, Chapter, Plot, plot, table
+from fepipe.report.page import Answer, Cell, Chapter, PageTable, Plot, plot, table
 
 _HEAD = ["Method", "Site", "γFf", "γMf", "Damage", "Allowed", "Utilisation", "Check"]
 _FIGURES = 4
@@ -54,16 +54,18 @@ def verdict_answers(result: RunResult, verdict: Verdict) -> list[Answer]:
                 each.name,
                 note=each.reason,
                 is_waiver=each.state == "waived",
+                is_check=True,
             )
             for each in open_checks
         ),
     ]
 
 
-def _urgency(check: CheckResult) -> tuple[bool, bool, float, bool]:
-    """What fails comes first, then what is unchecked, and then the highest utilisation."""
+def _urgency(check: CheckResult) -> tuple[bool, int, float, bool]:
+    """What fails comes first, then what is unchecked or waived, then the highest utilisation."""
     is_open, is_bounded = check.state == "unchecked", check.state == "bounded"
-    return check.passes is not False, not is_open, -(check.utilisation or 0.0), is_bounded
+    rank = 0 if is_open else 1 if check.state == "waived" else 2
+    return check.passes is not False, rank, -(check.utilisation or 0.0), is_bounded
 
 
 def _check_row(check: CheckResult) -> list[Cell]:
@@ -72,12 +74,24 @@ def _check_row(check: CheckResult) -> list[Cell]:
     return [check.name, outcome, utilisation, check.reason]
 
 
-def check_chapter(result: RunResult, verdict: Verdict) -> Chapter:
+def checks_table(verdict: Verdict) -> PageTable:
+    """Every check, the most urgent first."""
+    rows = [_check_row(each) for each in sorted(verdict.checks, key=_urgency)]
+    return table("Checks", ["Check", "State", "Utilisation", "Basis"], rows, 20, most=len(rows))
+
+
+def design_life_answers(verdict: Verdict | None) -> list[Answer]:
+    """The life that the verdict is for."""
+    if verdict is None or (design := verdict.design_life) is None:
+        return []
+    factor = [f"DFF {design.fatigue_factor:g}"] * (design.fatigue_factor != 1)
+    note = ", ".join([*life_spans(design.repeats, design.hours), *factor])
+    return [Answer("Design life", digits(design.cycles), "cycles", note)]
+
+
+def check_chapter(result: RunResult, verdict: Verdict, checks: PageTable) -> Chapter:
     """The design life, and each method's partial factors, damage and utilisation."""
-    design, head = verdict.design_life, ["Check", "State", "Utilisation", "Basis"]
-    checks = table("Checks", head, map(_check_row, sorted(verdict.checks, key=_urgency)), 20)
-    checks = checks.worst_first()
-    if design is None:
+    if (design := verdict.design_life) is None:
         return Chapter("Checks", tables=[checks])
     spans = [f"{digits(design.cycles)} cycles", *life_spans(design.repeats, design.hours)]
     if design.fatigue_factor != 1:

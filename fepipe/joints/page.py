@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fepipe.joints.result import StressResult
-from fepipe.report.page import Answer, Chapter, Plot, answer, plot, records
+from fepipe.report.formatting import measured
+from fepipe.report.page import Answer, Chapter, Plot, plot, records
 
 if TYPE_CHECKING:
     from fepipe.joints.section_field import SectionField
@@ -21,18 +22,32 @@ _TRIALS = {
 }
 
 
+def _error_text(error: float | None) -> str:
+    return "" if error is None else f"estimated error {100 * error:.2g} %"
+
+
+def kt_answers(stress: StressResult) -> list[Answer]:
+    """Kt in tension and bending, where each is known, with the digits that the mesh supports."""
+    error = stress.kt_error or 0.0
+    given = (
+        ("Kt in tension", stress.kt, _error_text(stress.kt_error)),
+        ("Kt in bending", stress.kt_bending, ""),
+    )
+    return [Answer(name, measured(kt, error * kt), note=note) for name, kt, note in given if kt]
+
+
+def hot_spot_answers(stress: StressResult) -> list[Answer]:
+    """The hot-spot factor, if it is known."""
+    if (factor := stress.hot_spot_factor) is None:
+        return []
+    rule = ", ".join(filter(None, (stress.hot_spot_rule, _error_text(stress.hot_spot_error))))
+    text = measured(factor, factor * (stress.hot_spot_error or 0.0))
+    return [Answer("Hot-spot factor", text, note=rule)]
+
+
 def stress_answers(stress: StressResult) -> list[Answer]:
     """Kt in tension and bending, and the hot-spot factor, where each is known."""
-    error, hot_spot_error = (
-        "" if each is None else f"estimated error {100 * each:.2g} %"
-        for each in (stress.kt_error, stress.hot_spot_error)
-    )
-    rule = ", ".join(filter(None, (stress.hot_spot_rule, hot_spot_error)))
-    return [
-        *answer("Kt in tension", stress.kt, note=error),
-        *answer("Kt in bending", stress.kt_bending),
-        *answer("Hot-spot factor", stress.hot_spot_factor, note=rule),
-    ]
+    return [*kt_answers(stress), *hot_spot_answers(stress)]
 
 
 def _plots(

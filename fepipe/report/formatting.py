@@ -90,6 +90,27 @@ def digits(
     return Convertible(written_in) if unit in US_UNITS else written_in("si")
 
 
+def measured(
+    value: float, error: float | None, unit: str = "", side: Side | None = None, most: int = 5
+) -> str:
+    """The value down to the second digit of its error, as metrologists give it (GUM 7.2.6).
+
+    It has from two to `most` significant figures. Zeros at its end are kept if digits were cut.
+    """
+    figures = most
+    if value and error:
+        places = math.floor(math.log10(abs(value))) - math.floor(math.log10(abs(error)))
+        figures = min(max(places + 2, 2), most)
+
+    def written_in(units: Units) -> str:
+        shown = rounded(value / unit_in(unit, units)[1], figures, side)
+        if figures >= 5 or not 1e-4 <= abs(shown) < 10 ** (figures - 1):
+            return digits(shown)
+        return f"{shown:#.{figures}g}"
+
+    return Convertible(written_in) if unit in US_UNITS else written_in("si")
+
+
 def figure(value: float | None, unit: str = "", side: Side | None = None) -> str:
     """The value's `digits`, with its unit, as plain text."""
     return "none" if value is None else quantity(digits(value, unit, side), unit)

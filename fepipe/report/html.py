@@ -15,6 +15,8 @@ from fepipe.core.results import Result
 from fepipe.report.formatting import figure
 from fepipe.report.inputs import input_rows
 from fepipe.report.page import Page, Plot
+from fepipe.report.sheet import first_sheet, later_chapters
+from fepipe.report.typesetting import cell, fitted, prose
 from fepipe.report.units import converted
 
 
@@ -58,6 +60,7 @@ def _template() -> Template:
         lstrip_blocks=True,
     )
     environment.filters |= {"figure": figure, "inline": _inline, "converted": converted}
+    environment.filters |= {"prose": prose, "cell": cell, "fitted": fitted}
     return environment.get_template("report.html")
 
 
@@ -65,11 +68,14 @@ def report_html(result: Result, page: Page) -> bytes:
     """The whole report as UTF-8, with its figures drawn into it."""
     rows = input_rows(result, page)
     rows = [row for row in rows if row.table or row.key not in ("title", "format_version")]
+    rows = [row for row in rows if row.table != "report"]
     rows.sort(key=lambda row: bool(row.table))
+    sheet = first_sheet(result, page)
     text = _template().render(
         result=result,
         page=page,
-        chapters=[chapter for chapter in page.chapters if not chapter.is_empty],
+        sheet=sheet,
+        chapters=list(later_chapters(page, sheet)),
         inputs=[(table, list(group)) for table, group in groupby(rows, lambda row: row.table)],
     )
     return _UNPRINTABLE.sub("\ufffd", text).encode()

@@ -118,3 +118,13 @@ def _rows(
 def input_rows(result: Result, page: Page) -> list[InputRow]:
     """A row for each of the result's inputs that has a value, in the page's units."""
     return list(_rows(page.schema, getattr(result, "inputs", {}), (), page))
+
+
+def given_inputs(result: Result, page: Page) -> Iterator[tuple[str, str]]:
+    """Each of the page's main tables of inputs, with its values that are not defaults."""
+    if not page.terminal_inputs:
+        return
+    rows = input_rows(result, page)
+    for name in page.terminal_inputs:
+        if given := [f"{r.key} {r.text}" for r in rows if r.table == name and not r.is_default]:
+            yield name, ", ".join(given)

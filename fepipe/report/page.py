@@ -5,7 +5,7 @@ body. That body runs only when the plots are asked for, so the summary never loa
 """
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ParamSpec
@@ -38,6 +38,8 @@ class Answer:
     """Set on the outcome of a check, which the report then marks."""
     is_waiver: bool = False
     """Whether its note is a user's reason, which is never cut short."""
+    is_check: bool = False
+    """Whether it repeats a row of the page's `checks`, for a summary that lacks that table."""
 
 
 @dataclass(frozen=True)
@@ -111,11 +113,18 @@ class Page:
     subject: str = ""
     """One line under the title, on what was analysed."""
     terminal_inputs: Sequence[str] = ()
-    """The tables of inputs that the summary repeats. The report lists them all."""
+    """The tables of inputs that the summary and the report's first sheet repeat."""
     safe_sides: Mapping[str, Side] = field(default_factory=dict)
     """The way to round each input, by its dotted key, that was solved for."""
     units: Units = "si"
     """What the page is in. The warnings, assumptions and inputs are shown to match."""
+    checks: PageTable | None = None
+    """The checks of a verdict, with the basis of each last. The report has them on its first
+    sheet, and not in their chapter."""
+    pictures: Sequence[str] = ()
+    """The plots to choose from for that sheet, the best first; or else it takes the first."""
+    unshown_plots: Collection[str] = ()
+    """The plots of its chapters that the report leaves out, as its answers do not rest on them."""
 
 
 def plot(
@@ -172,19 +181,25 @@ def _row(row: Sequence[Cell], units: Sequence[str], sides: Sequence[Side | None]
     return [name, *map(_text, row[1:], units[1:], sides[1:])]
 
 
+def _is_number(cell: Cell) -> bool:
+    """Whether it is a number, even one that is rounded to text or marked as a bound."""
+    return isinstance(cell, int | float) or bool(re.fullmatch(r"(≥ )?-?\d+\.\d+", cell or ""))
+
+
 def table(
     title: str,
     head: Sequence[str],
     rows: Iterable[Sequence[Cell]],
     terminal_rows: int = 0,
     sides: Mapping[str, Side] | None = None,
+    most: int = _MOST_ROWS,
 ) -> PageTable:
-    """A table of the first rows, without the columns that are empty in all of them.
+    """A table of the first `most` rows, without the columns that are empty in all of them.
 
     `sides` gives, by heading, the safe way to round a column.
     """
     every = list(rows)
-    shown = every[: max(_MOST_ROWS, terminal_rows)]
+    shown = every[: max(most, terminal_rows)]
     kept = [n for n in range(len(head)) if any(row[n] not in (None, "") for row in shown)]
     headed = [_headed(head[n], (row[n] for row in shown)) for n in kept]
     units, ways = [unit for _, unit in headed], [(sides or {}).get(head[n]) for n in kept]
@@ -192,7 +207,7 @@ def table(
         title,
         [name for name, _ in headed],
         [_row([row[n] for n in kept], units, ways) for row in shown],
-        [any(isinstance(row[n], int | float) for row in shown) for n in kept],
+        [any(_is_number(row[n]) for row in shown) for n in kept],
         len(every) - len(shown),
         terminal_rows,
     )

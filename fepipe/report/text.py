@@ -1,10 +1,10 @@
 """A page as the summary in the terminal."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 from fepipe.core.results import Result
 from fepipe.report.formatting import figure, quantity
-from fepipe.report.inputs import input_rows
+from fepipe.report.inputs import given_inputs
 from fepipe.report.page import Answer, Chapter, Page, PageTable
 from fepipe.report.units import converted
 
@@ -48,16 +48,6 @@ def _chapter(chapter: Chapter) -> list[str]:
     return _section(chapter.title, _paragraphs([text + steps, *map(_table, chapter.tables)]))
 
 
-def _inputs(result: Result, page: Page) -> Iterator[tuple[str, str]]:
-    """Each table of inputs that the terminal repeats, with its values that are not defaults."""
-    if not page.terminal_inputs:
-        return
-    rows = input_rows(result, page)
-    for name in page.terminal_inputs:
-        if given := [f"{r.key} {r.text}" for r in rows if r.table == name and not r.is_default]:
-            yield name, ", ".join(given)
-
-
 def _notes(notes: Iterable[str], page: Page) -> list[str]:
     return [f"  - {converted(note, page.units)}" for note in notes]
 
@@ -68,7 +58,7 @@ def summary_text(result: Result, page: Page) -> str:
         [line for line in (result.title, page.subject) if line],
         _section(page.kind, _paragraphs([_answers(page.answers), _answers(page.details)])),
         _section("Warnings", _notes(result.warnings, page)),
-        _section("Input", aligned(_inputs(result, page))),
+        _section("Input", aligned(given_inputs(result, page))),
         *map(_chapter, page.chapters),
         _section("Assumptions", _notes(result.assumptions, page)),
     ]

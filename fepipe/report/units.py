@@ -110,4 +110,5 @@ def in_units(page: Page, units: Units) -> Page:
         extra_plots=_plots(page.extra_plots),
         subject=f"{page.subject} {_NOTICE}".strip(),
         units=units,
+        checks=page.checks and _table(page.checks),
     )

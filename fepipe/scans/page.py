@@ -1,12 +1,23 @@
 """A scanned weld."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
-from fepipe.report.formatting import counted, figure, heading, limits_text
-from fepipe.report.page import Answer, Cell, Chapter, Page, Plot, answer, plot, records, table
+from fepipe.core.results import Step
+from fepipe.report.formatting import counted, figure, heading, limits_text, measured, rounded
+from fepipe.report.page import Answer, Cell, Chapter, Page, Plot, heading_unit, plot, records, table
 from fepipe.scans.quality.page import quality_answers, quality_tables
-from fepipe.scans.result import ProfileResult, ScanSection, Toe, notch_name, severity, toe_name
+from fepipe.scans.result import (
+    ProfileResult,
+    ScanSection,
+    Toe,
+    ToeScatter,
+    notch_name,
+    severity,
+    toe_name,
+)
 from fepipe.scans.schema import ScanSettings
 
 _JOINTS: dict[str | None, str] = {
@@ -14,8 +25,11 @@ _JOINTS: dict[str | None, str] = {
     "lap": "a lap joint",
     "flush": "a flush butt weld",
 }
-_TOES = ["Section", "Toe", "Kf averaged", "± %", "With misalignment", "Kt", "ρ (mm)"]
-_TOES += ["95 % interval (mm)", "θ (°)", "h (mm)", "Undercut (mm)", "Remark"]
+_TOES = ["Section", "Toe", "Kf", "± %", "Misaligned", "Kt", "ρ (mm)", "95 % (mm)", "θ (°)"]
+_TOES += ["h (mm)", "Undercut (mm)", "Remark"]
+_MOST_TOES = 10
+_SIZE_ERROR = 0.1
+"""For `measured`: heights and depths are given to 0.01 mm, which is about a good scan's noise."""
 _SCATTER = {
     "kf_averaged": "Kf, averaged stress",
     "toe_radius": heading("Toe radius", "mm"),
@@ -34,14 +48,79 @@ _ASSESSED = {
 
 
 def _interval(toe: Toe) -> str:
-    return limits_text(toe.toe_radius_interval, "mm", figures=3)
+    return limits_text(toe.toe_radius_interval, "mm", figures=2)
+
+
+def _radius(toe: Toe) -> str:
+    low, high = toe.toe_radius_interval
+    return measured(toe.toe_radius, (high - low) / 2, "mm", most=2 if high > 1.5 * low else 3)
+
+
+def _size(value: float, unit: str = "mm") -> str:
+    """A length to 0.01 mm, or an angle to 0.1°."""
+    if unit == "°":
+        return f"{round(value, 1) + 0.0:.1f}"
+    return measured(value if abs(value) >= 0.005 else 0.0, _SIZE_ERROR, unit)
+
+
+def _factor(value: float) -> str:
+    """A stress factor of a scanned contour, which is never known better than to a per cent."""
+    return measured(value, None, most=3)
+
+
+def kt_text(toe: Toe, kt: float) -> str:
+    """A Kt of this toe. A lower bound is marked, and rounded down."""
+    return (
+        f"≥ {measured(abs(kt), None, side='down', most=2)}"
+        if toe.kt_is_lower_bound
+        else _factor(kt)
+    )
+
+
+def toe_at(scan: ProfileResult, site: str) -> Toe:
+    """The toe or hollow that a run's site is named after."""
+    sections = [each for each in scan.sections if site.startswith(f"section {each.number} at ")]
+    toes = (toe for each in sections or scan.sections for toe in each.notches)
+    named = (toe for toe in toes if notch_name(toe) in site)
+    return max(named, key=lambda toe: len(notch_name(toe)), default=scan.critical.toe)
+
+
+def scanned_kt_answers(toe: Toe, tension: float | None, bending: float | None) -> list[Answer]:
+    """Kt in tension and bending, where each is known, and whether it is a lower bound."""
+    bound = " (lower bound)" * toe.kt_is_lower_bound
+    why = "the radius is unresolved" * toe.kt_is_lower_bound
+    return [
+        Answer(f"Kt in {load}{bound}", kt_text(toe, kt), note=note)
+        for load, kt, note in (("tension", tension, why), ("bending", bending, ""))
+        if kt
+    ]
+
+
+def scanned_steps(steps: Iterable[Step], toe: Toe) -> list[Step]:
+    """The steps, with each Kt to the three figures that a scan can give."""
+
+    def shortened(step: Step) -> Step:
+        if step.value is None or not step.name.startswith("Kt"):
+            return step
+        working = re.sub(r"\d+\.\d+", lambda number: f"{float(number[0]):.3g}", step.working)
+        name = step.name + ", a lower bound" * toe.kt_is_lower_bound
+        changes = {"name": name, "value": rounded(step.value, 3), "working": working}
+        return step.model_copy(update=changes)
+
+    return [shortened(step) for step in steps]
+
+
+def _answer(name: str, value: float | None, unit: str = "", note: str = "") -> list[Answer]:
+    if value is None:
+        return []
+    return [Answer(name, _size(value, unit) if unit else _factor(value), unit, note)]
 
 
 def _percent(error: float | None) -> str | None:
     return None if error is None else f"{100 * error:.1f}"
 
 
-def _row(section: ScanSection, toe: Toe) -> list[Cell]:
+def _row(section: ScanSection, toe: Toe, has_kt: bool) -> list[Cell]:
     remarks = {
         "unresolved": not toe.resolved,
         "in 3D": toe.assessed_by == "solid",
@@ -52,10 +131,12 @@ def _row(section: ScanSection, toe: Toe) -> list[Cell]:
         section.problem or "": bool(section.problem),
     }
     return [
-        *(str(section.number), toe_name(toe), toe.kf, _percent(toe.kf_averaged_error)),
-        toe.kf_misaligned if section.secondary_bending else None,
-        f"≥ {toe.kt:.3g}" if toe.kt and toe.kt_is_lower_bound else toe.kt,
-        *(toe.toe_radius, _interval(toe), toe.flank_angle, toe.height, toe.undercut or None),
+        *(str(section.number), toe_name(toe), toe.kf and _factor(toe.kf)),
+        _percent(toe.kf_averaged_error),
+        _factor(toe.kf_misaligned) if section.secondary_bending and toe.kf_misaligned else None,
+        kt_text(toe, toe.kt) if toe.kt and has_kt else None,
+        *(_radius(toe), _interval(toe), _size(toe.flank_angle, "°"), _size(toe.height)),
+        _size(toe.undercut) if toe.undercut else None,
         ", ".join(remark for remark, applies in remarks.items() if applies),
     ]
 
@@ -104,7 +185,9 @@ def _quality_plots(scan: ProfileResult) -> Iterator[Plot]:
 def _quality(scan: ProfileResult) -> list[Chapter]:
     if (quality := scan.quality) is None:
         return []
-    tables = quality_tables(quality, scan.imperfections, scan.repairs)
+    # Stress ranks the places of a solved seam, unless its imperfections fail it.
+    ranks = not scan.is_solved or quality.passes is False
+    tables = quality_tables(quality, scan.imperfections, scan.repairs, ranks)
     unseen = f"Not graded: {'; '.join(quality.unseen)}."
     title = f"Quality by {quality.standard}"
     return [Chapter(title, _quality_plots(scan), tables=tables, report_text=unseen)]
@@ -117,33 +200,43 @@ def grade_answers(scan: ProfileResult) -> list[Answer]:
     return quality_answers(scan.quality, scan.repairs, scan.utilisation_after_repair)
 
 
-def _seam(scan: ProfileResult) -> Chapter:
+def _scatter_row(key: str, found: ToeScatter) -> list[Cell]:
+    unit = heading_unit(name := _SCATTER.get(key, key))
+    values = (found.mean, found.deviation, found.minimum, found.maximum)
+    return [
+        name,
+        *(None if x is None else measured(x, found.deviation, unit, most=3) for x in values),
+    ]
+
+
+def _seam(scan: ProfileResult, has_kt: bool) -> Chapter:
     scatter = table(
         "Over all the loaded toes",
         ["Quantity", "Mean", "Standard deviation", "Minimum", "Maximum"],
-        (
-            [_SCATTER.get(key, key), each.mean, each.deviation, each.minimum, each.maximum]
-            for key, each in scan.scatter.items()
-        ),
+        (_scatter_row(key, each) for key, each in scan.scatter.items() if has_kt or key != "kt"),
         terminal_rows=len(scan.scatter),
     )
     skipped = records("Sections that could not be measured", _SKIPPED, scan.skipped)
     return Chapter("Along the seam", _seam_plots(scan), tables=[scatter, skipped])
 
 
-def scan_chapters(scan: ProfileResult) -> list[Chapter]:
+def scan_chapters(scan: ProfileResult, has_kt: bool = True) -> list[Chapter]:
     """The quality, the scatter along the seam if there are several sections, and then the toes."""
     toes = [(section, toe) for section in scan.sections for toe in section.notches]
     toes.sort(key=lambda pair: (pair[1].loaded, severity(pair[1])), reverse=True)
-    listed = table("Toes, the worst first", _TOES, (_row(*pair) for pair in toes), terminal_rows=6)
+    rows = (_row(*pair, has_kt) for pair in toes)
+    listed = table("Toes, the worst first", _TOES, rows, 6, most=_MOST_TOES).worst_first()
     count, joint = len(scan.sections), _JOINTS.get(scan.form, f"a {scan.weld} weld")
     text = (
         f"{Path(scan.file).name}: {joint}, {figure(scan.points)} points, "
         f"{counted(count, 'section')}."
     )
+    legend = "Kf is the averaged stress factor. The radius ρ has its 95 % interval beside it."
     left_out = records("Parts that were not assessed", _UNASSESSED, scan.unassessed)
-    measured = Chapter("The scan", _section_plots(scan), scan.steps, [listed, left_out], text)
-    return [*_quality(scan), *[_seam(scan)] * (count > 1), measured]
+    steps = [step for step in scan.steps if has_kt or not step.name.startswith("Kt")]
+    steps = scanned_steps(steps, scan.critical.toe)
+    whole = Chapter("The scan", _section_plots(scan), steps, [listed, left_out], text, legend)
+    return [*_quality(scan), *[_seam(scan, has_kt)] * (count > 1), whole]
 
 
 def scan_page(scan: ProfileResult) -> Page:
@@ -154,34 +247,42 @@ def scan_page(scan: ProfileResult) -> Page:
     section = next(each for each in scan.sections if each.number == critical.section)
     error = f"± {_percent(toe.kf_averaged_error)} %. " * (toe.kf_averaged_error is not None)
     misaligned = toe.kf_misaligned if section.secondary_bending else None
-    bound = "a lower bound, as the radius is unresolved" * toe.kt_is_lower_bound
+    kt = scanned_kt_answers(toe, toe.kt, toe.kt_bending)
+    if kt and not toe.kf_averaged:
+        kt[0] = replace(kt[0], note=place)
     plane = toe.kf_averaged if toe.assessed_by in _ASSESSED else None
     doubt = "" if toe.resolved else "; unresolved"
     answers = [
-        *answer("Kf, averaged stress", toe.kf, note=error + place),
-        *answer("As a plane section", plane, note=_ASSESSED.get(toe.assessed_by, "")),
-        *answer("With misalignment", misaligned, note="averaged over membrane stress"),
-        *answer("Kt in tension", toe.kt, note=bound if toe.kf_averaged else place),
-        *answer("Toe radius", toe.toe_radius, "mm", f"95 %: {_interval(toe)} mm{doubt}"),
+        *_answer("Kf, averaged stress", toe.kf, note=error + place),
+        *_answer("As a plane section", plane, note=_ASSESSED.get(toe.assessed_by, "")),
+        *_answer("With misalignment", misaligned, note="averaged over membrane stress"),
+        *kt[:1],
+        Answer("Toe radius", _radius(toe), "mm", f"95 %: {_interval(toe)} mm{doubt}"),
     ]
+    with_km = toe.kt_misaligned if section.secondary_bending else None
     details = [
-        *answer("Flank angle", toe.flank_angle, "°"),
-        *answer("Height", toe.height, "mm"),
-        *answer("Undercut", toe.undercut, "mm"),
-        *answer("Weld width", section.width, "mm"),
-        *answer("Throat", section.throat, "mm"),
-        *answer("Left leg", section.left_leg, "mm"),
-        *answer("Right leg", section.right_leg, "mm"),
-        *answer("Axial misalignment", section.offset, "mm"),
-        *answer("Angular misalignment", section.kink, "°"),
-        *answer("Kt in bending", toe.kt_bending),
-        *answer("Kt with misalignment", toe.kt_misaligned if section.secondary_bending else None),
-        *answer("Hot-spot factor", toe.hot_spot_factor),
-        *answer("Kf", toe.kf_point, note="point method"),
+        *_answer("Flank angle", toe.flank_angle, "°"),
+        *_answer("Height", toe.height, "mm"),
+        *_answer("Undercut", toe.undercut, "mm"),
+        *_answer("Weld width", section.width, "mm"),
+        *_answer("Throat", section.throat, "mm"),
+        *_answer("Left leg", section.left_leg, "mm"),
+        *_answer("Right leg", section.right_leg, "mm"),
+        *_answer("Axial misalignment", section.offset, "mm"),
+        *_answer("Angular misalignment", section.kink, "°"),
+        *kt[1:],
+        *([Answer("Kt with misalignment", kt_text(toe, with_km))] if with_km else []),
+        *_answer("Hot-spot factor", toe.hot_spot_factor),
+        *_answer("Kf", toe.kf_point, note="point method"),
     ]
     grade = grade_answers(scan)
     is_asked_for = not scan.is_solved or (scan.quality and scan.quality.required)
     answers = [*grade, *answers * scan.is_solved] if is_asked_for else [*answers, *grade]
     return Page(
-        "Scanned weld", answers, scan_chapters(scan), ScanSettings, details * scan.is_solved
+        "Scanned weld",
+        answers,
+        scan_chapters(scan),
+        ScanSettings,
+        details * scan.is_solved,
+        pictures=("seam_from_above", "scan_section"),
     )

@@ -59,7 +59,8 @@ def _tables(result: HotSpotResult) -> Iterator[PageTable]:
         terminal_rows=len(shown),
     )
     worst = sorted(points, key=lambda point: -abs(point.hot_spot))
-    yield records("Points of the seam, the most stressed first", _POINTS, worst)
+    title = "Points of the seam, the most stressed first"
+    yield records(title, _POINTS, worst, terminal_rows=5).worst_first()
 
 
 def _description(result: HotSpotResult) -> str:
@@ -107,6 +108,7 @@ def cases_chapter(seam: SeamCases, site: str, damages: Damages) -> Chapter:
     ranked = [rows[n] for n in sorted(range(len(rows)), key=lambda n: -worst[n])]
     title = "Toe points, the most damaged first" if damages else "Toe points"
     listed = table(title, head + [f"Step {n} (MPa)" for n in steps], ranked, terminal_rows=5)
+    listed = listed.worst_first() if damages else listed
     place = _vector(next(point.toe for point in seam.points if point.site == site), 4)
     text = (
         f"Rule {seam.rule}: {RULES[seam.rule].description}; t = {seam.thickness:g} mm.\n"

@@ -20,7 +20,7 @@ from tests import profiles
 from tests.life.laws.cases import GEOMETRIES, HAN, SOLVER, STEEL
 
 THOROUGH = settings().max_examples > 100
-ELSEWHERE = ("study.", "solve.", "output.", "waive.", "format_version", "title")
+ELSEWHERE = ("study.", "solve.", "output.", "report.", "waive.", "format_version", "title")
 """Keys of another command or of the page, and labels. Their tables refuse idle keys themselves."""
 
 CONFIRMING = ("load.gaps", "geometry.model", "geometry.decimal", "geometry.flip", "geometry.flush")

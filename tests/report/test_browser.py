@@ -5,11 +5,14 @@ import re
 import shutil
 from contextlib import contextmanager
 from functools import reduce
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 import fepipe
+from fepipe.report.page import table
+from fepipe.report.typesetting import fitted
 
 PHONE, DESKTOP = 360, 1280
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
@@ -41,6 +44,30 @@ CLASHES = """() => [...document.querySelectorAll('figure')].flatMap(figure => {
         ...texts.slice(0, n).filter(([, other]) => over(box, other)).map(
             ([other]) => `${figure.id}: ${text} is over ${other}`)]);
 })"""
+
+BROKEN = r"""() => [...document.querySelectorAll('td, th')].flatMap(cell => {
+    const walker = document.createTreeWalker(cell, NodeFilter.SHOW_TEXT), found = [];
+    while (walker.nextNode()) {
+        for (const word of walker.currentNode.data.matchAll(/\d+(?: \d{3}(?!\d))+|\S+/g)) {
+            const range = new Range();
+            range.setStart(walker.currentNode, word.index);
+            range.setEnd(walker.currentNode, word.index + word[0].length);
+            if (new Set([...range.getClientRects()].map(box => box.top)).size > 1)
+                found.push(word[0]);
+        }
+    }
+    return found;
+})"""
+A4 = 673
+"""The pixels between its margins."""
+NAMES = {
+    "part": "Runway girder <b>G4</b>",
+    "drawing": 4711,
+    "weld": "W-12",
+    "author": "The author's name",
+    "checker": "The checker's name",
+}
+REASON = "Full-penetration welds, shown by ultrasonic test."
 
 
 @pytest.fixture(scope="module")
@@ -84,15 +111,79 @@ def test_a_report_opens_with_the_numbers_and_warnings_of_its_json(opened, saved,
     stored = json.loads((folder / "result.json").read_text(encoding="utf-8"))
     with opened(folder) as page:
         shown = numbers_in(page.inner_text("#answer"))
-        assert page.locator("#warnings li").all_text_contents() == stored["warnings"]
-        assert page.locator("#assumptions li").all_text_contents() == stored["assumptions"]
-        first = page.evaluate("[...document.querySelector('main').children].map(e => e.id)")
-    assert first[:2] == ["answer", "warnings"]
+        for notes in ("warnings", "assumptions"):
+            said = [text.replace("`", "") for text in stored[notes]]
+            assert page.locator(f"#{notes} li").all_text_contents() == said
+        first = page.evaluate("[...document.querySelector('#sheet').children].map(e => e.id)")
+    assert first[1:3] == ["answer", "warnings"]
     for path in ANSWERS[kind]:
         value = reduce(dict.get, path.split("."), stored)
         if path.startswith("life."):
             value = float(f"{value:.3g}")  # lives are shown to three significant figures
-        assert pytest.approx(value, rel=1e-4, abs=0) in shown, path
+        if kind == "scan":
+            assert {float(f"{value:.{figures}g}") for figures in (2, 3)} & {*shown}, path
+        else:
+            error = stored.get("stress", stored).get("kt_error") if "kt" in path else None
+            assert pytest.approx(value, rel=max(error or 0, 1e-4), abs=0) in shown, path
+
+
+def pages_of(page):
+    return len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True)))
+
+
+def assert_tables_print_whole(page):
+    page.emulate_media(media="print")
+    assert page.evaluate(BROKEN) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= A4 + 1  # it is rounded up
+    assert not re.search("`|<code>", page.inner_text("main"))
+
+
+def test_no_word_or_number_breaks_in_a_printed_table(opened, saved, kind):
+    with opened(saved(kind)[1], A4) as page:
+        assert_tables_print_whole(page)
+
+
+@pytest.mark.parametrize(
+    ("name", "waive", "picture", "most_pages"),
+    [
+        ("bridge_tie", {}, "section", 6),
+        ("scan_to_verdict", {}, "seam_from_above", 8),
+        ("all_welds", {"root": REASON}, "model", 6),
+        ("all_welds", {"root": REASON * 20, "plate": REASON * 19}, "model", 6),
+    ],
+    ids=["plain", "scan", "model", "long waivers"],
+)
+def test_the_first_page_can_be_signed_alone(opened, tmp_path, name, waive, picture, most_pages):
+    case = dict(fepipe.load_case(Path(__file__).parents[2] / f"workflows/{name}.toml"))
+    if waive:
+        case["life"] = {"hot_spot": {"curve": "IIW FAT100"}}
+    result = fepipe.run(case | {"report": NAMES, "waive": waive or None}, jobs=1)
+    fepipe.save(result, tmp_path)
+    with opened(tmp_path, A4) as page:
+        assert_tables_print_whole(page)
+        assert pages_of(page) <= most_pages
+        page.evaluate("document.querySelectorAll('.chapter').forEach(each => each.remove())")
+        assert pages_of(page) == 1
+        text = page.inner_text("main")
+        assert page.locator("figure svg").count() == page.locator(f"#{picture} svg").count() == 1
+        rows = [row.split("\t") for row in page.locator("#checks tbody tr").all_inner_texts()]
+    assert all(str(each) in text for each in NAMES.values())
+    assert text.count("and signature") == 3
+    assert re.search(rf"Verdict\s+{result.verdict.status.capitalize()}", text)
+    assert {row[0]: row[-1] for row in rows} == {c.name: c.reason for c in result.verdict.checks}
+    assert {row[0]: row[-1] for row in rows if row[1] == "waived"} == waive
+    assert all(text.count(warning) == 1 for warning in result.warnings)
+    assert result.warnings == [] or name == "all_welds"  # whose mesh is coarse
+
+
+def test_a_table_that_is_too_wide_for_the_paper_is_continued():
+    head = ["Row", *(f"Quantity{n}" for n in range(20))]
+    whole = table("Lives", head, [["A", *range(20)]])
+    parts = list(fitted(whole))
+    assert [part.title for part in parts] == ["Lives", "Lives, continued", "Lives, continued"]
+    assert [name for part in parts for name in part.head[1:]] == head[1:]
+    assert [cell for part in parts for cell in part.rows[0][1:]] == [*map(str, range(20))]
+    assert {part.rows[0][0] for part in parts} == {"A"}
 
 
 def test_a_report_prints_on_a4(opened, saved):

@@ -7,7 +7,7 @@ from fepipe.report.page import Answer, Cell, PageTable, table
 from fepipe.scans.quality.result import NO_LEVEL, Imperfection, Quality, Repair
 
 _SIZES = ["Size (mm)", "± (mm)", "Angle (°)", "± (°)"]
-_TERMINAL_ROWS = 8
+_TERMINAL_ROWS, _MOST_ROWS = 8, 20
 
 
 def _where(row: Imperfection | Repair) -> str:
@@ -18,6 +18,12 @@ def _level(row: Imperfection) -> str:
     if not row.could_be:
         return row.level
     return f"{row.level} (cannot tell: {row.could_be[0]} to {row.could_be[-1]})"
+
+
+def _severity(row: Imperfection) -> tuple[bool, int, bool, float]:
+    """Least for the worst: no level before D, C and B, and then the greatest size."""
+    is_angle = row.kind == "toe angle"  # which is worse as it gets smaller
+    return row.level != NO_LEVEL, -ord(row.level[0]), is_angle, row.size if is_angle else -row.size
 
 
 def _size(row: Imperfection) -> list[Cell]:
@@ -59,9 +65,12 @@ def quality_answers(
 
 
 def quality_tables(
-    quality: Quality, imperfections: Sequence[Imperfection], repairs: Sequence[Repair]
+    quality: Quality, imperfections: Sequence[Imperfection], repairs: Sequence[Repair], ranks: bool
 ) -> list[PageTable]:
-    """The repairs, the imperfections, and the worst size of each kind against its limits."""
+    """The repairs, the imperfections, and the worst size of each kind against its limits.
+
+    With `ranks`, the imperfections are the page's table of worst places.
+    """
     ends = ["From (mm)", "To (mm)"]
     to_repair: list[list[Cell]] = [
         [
@@ -76,7 +85,7 @@ def quality_tables(
             *(round(value, 1) + 0.0 for value in row.location or ()),
             *[None] * (0 if row.location else 3),
         ]
-        for number, row in enumerate(imperfections, start=1)
+        for number, row in sorted(enumerate(imperfections, start=1), key=lambda x: _severity(x[1]))
     ]
     levels = list(quality.worst[0].limits) if quality.worst else []
     worst: list[list[Cell]] = [
@@ -89,8 +98,9 @@ def quality_tables(
     ]
     place, limits = [f"{axis} (mm)" for axis in "xyz"], [f"Limit {level}" for level in levels]
     head = ["No.", "Kind", "Side", *ends, *_SIZES, "Level", *place]
+    listed = table("Imperfections, the worst first", head, found, _TERMINAL_ROWS, most=_MOST_ROWS)
     return [
         table("To repair", ["Side", *ends, "Why", "Utilisation"], to_repair, _TERMINAL_ROWS),
-        table("Imperfections", head, found, _TERMINAL_ROWS),
+        listed.worst_first() if ranks else listed,
         table("The worst of each kind", ["Kind", *_SIZES, "Level", *limits, "Length"], worst),
     ]
