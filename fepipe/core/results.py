@@ -158,6 +158,12 @@ class Notes:
         """Take back the notes with this code, which a later step has made untrue."""
         self.told = {key: note for key, note in self.told.items() if note.code != code}
 
+    def demote(self, code: str) -> None:
+        """Only state what the warnings with this code say, as a later step finds it harmless."""
+        for note in [note for note in self.warnings if note.code == code]:
+            del self.told[note, "warning"]
+            self.assume(note, code)
+
     def gather(
         self,
         severity: Severity,

@@ -107,8 +107,11 @@ def _plot_fields(field: SectionToe, notes: Notes) -> dict[str, Any]:
     for name in ("depth", "surface") if field.is_toe else ("ligament",):
         try:
             fields[name] = _stress_path(field, name)
-        except InputError as error:
-            notes.assume(f"The {name} stress at {field.notch.name} is not listed: {error}.")
+        except InputError:
+            notes.assume(
+                f"The {name} stress at {field.notch.name} is not listed, as its path could not be "
+                "read within the section."
+            )
     return fields
 
 

@@ -107,6 +107,8 @@ def assess_joint(
         verdict = checker.verdict(joint, notes)
     described = next(each for each in contexts if each.site.identity == site.identity)
     notes.include(described.notes)
+    if methods and "crack" not in methods:  # a life on Kf has its own warning of the radius
+        notes.demote("scan-radius-unresolved")
     return Assessment(
         site,
         described.notch,
@@ -171,11 +173,13 @@ def _site_contexts(
         return _site_contexts(inputs, joint, loads, misalignment, notes, found)
 
     roots = at_roots if joint.roots else None
+    needs = [life_method(name).needs for name in inputs.methods]
+    tells_of_kf = not needs or any(Need.KF in each for each in needs)
 
     def context(site: Site) -> Context:
         """Its notes hold those of its Kf, which are wanted only of the site that is described."""
         loading, own = loads.at(site).seen_from(site.face, site.secondary_bending), Notes()
-        notch = notch_factor(inputs.notch, inputs.material, site, own)
+        notch = notch_factor(inputs.notch, inputs.material, site, own if tells_of_kf else Notes())
         found = Context(inputs, site, loading, notch, own, misalignment, magnification, roots=roots)
         if not (site.unit_stresses and site.unit_stresses.membrane):
             return found

@@ -224,12 +224,11 @@ def note_margins(method: str, life: Life, context: Context, notes: Notes) -> Non
     is_told = context.inputs.misalignment or any(w.code == NOT_GIVEN for w in notes.warnings)
     is_local = Need.MISALIGNMENT in life_method(method).needs and curve and curve.edition
     if is_local and not (is_told or site.secondary_bending or site.weld.strip):
-        notes.warn(
+        notes.assume(
             "The design curves for hot-spot, notch and averaged stress include next to no "
             "misalignment. Unless the stresses contain it, state it in [misalignment], or take "
             'code = "IIW".',
             NOT_GIVEN,
-            Rank.UNSAFE,
         )
 
 

@@ -165,7 +165,8 @@ def _note_stresses(plan: ScanPlan, sections: Sequence[ScanSection], notes: Notes
     toes = [toe for section in sections for toe in section.toes]
     notches = [each for section in sections for each in section.notches]
     if unresolved := sum(not toe.resolved for toe in toes):
-        notes.warn(
+        notes.tell(
+            not max(notches, key=lambda toe: (toe.loaded, severity(toe))).resolved,
             f"The scan cannot resolve the radius of {unresolved} of its {len(toes)} toes. They may "
             "be sharper than the measured contour, so their Kt is a lower bound. The averaged "
             "stress needs no radius.",

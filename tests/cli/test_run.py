@@ -35,7 +35,7 @@ def write(folder, text=CASE, encoding="utf-8"):
 def test_a_run_writes_its_files_and_a_note(cli, tmp_path):
     done = cli("run", write(tmp_path), "-o", "out", "--verbose")
     assert done.status == 0
-    for words in ("toe_radius 1.69 mm", "1.812", "cycles", "Assumptions"):
+    for words in ("toe_radius 1.69 mm", "Hot-spot factor", "cycles", "Assumptions"):
         assert words in done.out
     stored = json.loads((tmp_path / "out/result.json").read_text(encoding="utf-8"))
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == sorted(stored["files"])

@@ -66,7 +66,7 @@ def test_iiws_default_goes_by_the_joint_and_leaves_a_nominal_class_alone(geometr
         km * 100 * max(site.hot_spot_factor or 0 for site in result.sites)
     )
     assert result.life.nominal.stress_range == pytest.approx(100)
-    assert not any("[misalignment]" in text for text in result.warnings)
+    assert not any("[misalignment]" in text for text in result.warnings + result.assumptions)
 
 
 def test_every_local_method_sees_km_as_a_larger_membrane_stress():

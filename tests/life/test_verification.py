@@ -180,14 +180,15 @@ def test_a_solvers_own_load_takes_a_design_life(root):
     assert life.utilisation == pytest.approx((1e6 / life.cycles) ** (1 / 3))
 
 
-def test_a_pass_with_no_margin_or_no_misalignment_is_warned_of():
+def test_a_pass_with_no_margin_is_warned_of_and_no_misalignment_is_stated():
     load = {"stress_range": 50, "design_cycles": 1e5}
     own = fepipe.run(case({"strength_2e6": 90, "slope": 3}, **load))
     assert any("no partial factor" in text for text in own.warnings)
     assert not fepipe.run(case(**load)).warnings
     local = {"geometry": BUTT, "load": load, "life": {"hot_spot": {"curve": "IIW FAT100"}}}
-    assert any("[misalignment]" in text for text in fepipe.run(local).warnings)
-    assert not fepipe.run(local | {"misalignment": {"code": "IIW"}}).warnings
+    assert any("[misalignment]" in text for text in fepipe.run(local).assumptions)
+    stated = fepipe.run(local | {"misalignment": {"code": "IIW"}})
+    assert not any("[misalignment]" in text for text in stated.warnings + stated.assumptions)
 
 
 @pytest.mark.parametrize(

@@ -118,7 +118,8 @@ def test_an_unresolved_toe_has_a_lower_bound_and_a_life_that_needs_its_radius_wa
     assert all(toe.kt_is_lower_bound and toe.kt < exact for toe in result.scan.sections[0].toes)
     assert any("life.notch needs the toe radius" in warning for warning in result.warnings)
     averaged = run_scan(tmp_path, points, LIFE | {"life": {"averaged_stress": {}}})
-    assert not any("needs the toe radius" in warning for warning in averaged.warnings)
+    assert not any("radius" in warning for warning in averaged.warnings)
+    assert any("cannot resolve the radius" in text for text in averaged.assumptions)
 
 
 def test_the_critical_section_is_named_and_the_seam_is_tabled(tmp_path):

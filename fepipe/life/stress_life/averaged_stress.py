@@ -43,7 +43,7 @@ class _AveragedSolution(AveragedLine):
         if life.median_cycles is not None:
             spread = 10 ** (_BAND_DEVIATIONS * _scatter(life))
             band = life.median_cycles / spread, life.median_cycles * spread
-            self._warn_of_knee(life.median_cycles)
+            self._note_knee(life.median_cycles)
         return AveragedStressLife(
             **dict(life),
             kf=self.factors.tension,
@@ -55,19 +55,18 @@ class _AveragedSolution(AveragedLine):
             cycles_band=band,
         )
 
-    def _warn_of_knee(self, median: float) -> None:
+    def _note_knee(self, median: float) -> None:
         direct = self.direct
         line = direct.assessment_curve
         is_below = direct.life > direct.miner.allowable * line.resistance.curve.knee_cycles
         if self.curve == AVERAGED_CURVE:  # whose median has its knee at a higher stress
             is_below |= median > line.at_probability(0.5).resistance.curve.knee_cycles
         if is_below and self.context.loading.is_constant:
-            self.context.notes.warn(
+            self.context.notes.assume(
                 "The averaged stress is below the knee of its median curve, where a small change "
                 "of stress is a large one of life. The median and its band are less sure there "
                 "than they look: judge the margin on stress.",
                 "below-the-knee",
-                Rank.DOUBTFUL,
             )
 
     def explained(self, life: StressLife) -> StressLife:
@@ -142,11 +141,10 @@ def _check_scope(settings: AveragedStressSettings, context: Context) -> None:
             Rank.UNSAFE,
         )
     if not context.loading.is_constant and settings.allowable_damage is None:
-        notes.warn(
+        notes.assume(
             "The averaged stress was tested under constant amplitude only. Its life is at a damage "
             "sum of 1, and under variable amplitude IIW advises allowable_damage = 0.5.",
             "damage-sum-advice",
-            Rank.UNSAFE,
         )
     thinnest, thickest = _TESTED_THICKNESSES
     if site.thickness is not None and not thinnest <= site.thickness <= thickest:

@@ -174,6 +174,14 @@ def _treated(
     )
 
 
+def _adds_residual(context: Context) -> bool:
+    """Whether a method of the case counts the residual stress, which was then given for that."""
+    tables = context.inputs.methods
+    curves = (getattr(table, "curve", None) for table in tables.values())
+    on_own_curve = any(isinstance(curve, UserCurve) for curve in curves)
+    return on_own_curve or bool(tables.keys() & {"notch", "strain", "crack"})
+
+
 def _mean_rule(design: DesignCurve, settings: DesignSettings, context: Context) -> CodeRule:
     """The code's mean-stress rule: "none" unless the joint is stress relieved."""
     notes = context.notes
@@ -188,8 +196,9 @@ def _mean_rule(design: DesignCurve, settings: DesignSettings, context: Context) 
         ignored.append("compressive_credit")
     if ignored:
         only_compared = isinstance(settings, CurveSettings) and settings.curve != design.name
+        is_for_another = ignored == ["[residual]"] and _adds_residual(context)
         notes.gather(
-            "assumption" if only_compared else "warning",
+            "assumption" if only_compared or is_for_another else "warning",
             f"The case's {' and '.join(ignored)} {'is' if len(ignored) == 1 else 'are'} ignored on "
             "{}, as a design curve already includes a high tensile residual stress.",
             design.name,
@@ -436,11 +445,10 @@ def _note_variable_amplitude(
 ) -> None:
     """Note the code's advice on the damage sum, and a spectrum wholly under the fatigue limit."""
     if settings.allowable_damage is None and design.recommended_damage < 1:
-        context.notes.warn(
+        context.notes.assume(
             f"The life is at a damage sum of 1, and under variable amplitude {design.code} "
             f"advises allowable_damage = {design.recommended_damage:g}.",
             "damage-sum-advice",
-            Rank.UNSAFE,
         )
     at_limit = design.constant_amplitude.cutoff_cycles
     if at_limit < math.inf and not context.loading.has_shear:

@@ -27,6 +27,8 @@ from fepipe.notes import Rank
 
 _LARGEST_DESIGN_SLOPE = 5
 """The largest slope that is like a design curve's."""
+_LONG_LIFE = 1e6
+"""Cycles beyond which a life is near the curve's endurance limit."""
 
 
 class _NotchSolution(StressSolution):
@@ -41,13 +43,16 @@ class _NotchSolution(StressSolution):
             f"is far flatter than a design curve (slope {life.curve.slope:.3g} before Kf), and "
         )
         slope_note = flatter if life.curve.slope > _LARGEST_DESIGN_SLOPE else ""
-        self.context.notes.warn(
+        is_weld = self.context.site.weld.strip is None
+        self.context.notes.tell(
+            # No failure of a weld has a warning of its own.
+            not is_weld if life.cycles is None else life.cycles > _LONG_LIFE,
             f"The notch method's curve {slope_note}has an endurance limit "
             "under which welds are known to fail: check a long life on a design curve.",
             "notch-curve-is-flat",
             Rank.UNSAFE,
         )
-        if self.context.site.weld.strip is None:
+        if is_weld:
             _warn_of_test_record(life, self.context)
         return life
 

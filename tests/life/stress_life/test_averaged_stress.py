@@ -34,7 +34,8 @@ def test_the_design_life_the_median_and_the_band(assess, nominal):
     spread = 10 ** (1.645 * 0.36)
     expected = life.median_cycles / spread, life.median_cycles * spread
     assert life.cycles_band == pytest.approx(expected, rel=1e-3)
-    assert ["below the knee" in w for w in result.warnings] == [True] * (nominal < 60)
+    assert any("below the knee" in text for text in result.assumptions) == (nominal < 60)
+    assert not result.warnings
 
 
 def test_a_spectrum_and_a_history_take_miners_sum_on_the_second_slope(assess, blocks):
@@ -44,7 +45,7 @@ def test_a_spectrum_and_a_history_take_miners_sum_on_the_second_slope(assess, bl
     assert (life.repeats, life.median_cycles) == pytest.approx((1 / damage, median))
     measured = assess(load={"history": [0, 150, *[0, 40] * 9, 0]})
     assert measured.life.averaged_stress.cycles == pytest.approx(life.cycles)
-    assert any("allowable_damage = 0.5" in warning for warning in measured.warnings)
+    assert any("allowable_damage = 0.5" in text for text in measured.assumptions)
 
 
 @pytest.mark.parametrize("ranges", [[150], [55], [40], [150, 55, 40, 20]])
@@ -140,8 +141,9 @@ def test_what_it_is_not_for_is_refused(assess, keys, words):
 
 
 def test_a_check_that_passes_on_an_aligned_joint_asks_for_a_misalignment(assess):
-    (warning,) = assess(load={"stress_range": 70, "design_cycles": 2e6}).warnings
-    assert "[misalignment]" in warning
+    result = assess(load={"stress_range": 70, "design_cycles": 2e6})
+    assert sum("[misalignment]" in text for text in result.assumptions) == 1
+    assert not result.warnings
 
 
 def test_a_plate_beyond_the_tested_ones_is_warned_of(assess):

@@ -23,7 +23,7 @@ def test_the_kind_of_load_chooses_the_slope_beyond_the_knee(run, blocks):
     )
     variable = run(curve="IIW FAT90", load=blocks((40, 0, 10)))
     assert cycles(variable) == pytest.approx(3.944e7, rel=2e-4)
-    assert any("allowable_damage = 0.5" in warning for warning in variable.warnings)
+    assert any("allowable_damage = 0.5" in text for text in variable.assumptions)
 
 
 def test_a_cut_off(run, blocks):

@@ -31,6 +31,8 @@ def test_nothing_fails_under_the_limit_at_constant_amplitude_and_that_is_doubted
     assert result.life.notch.cycles is None
     assert result.life.notch.strength_2e6 == pytest.approx(135)
     assert any("welds are known to fail" in warning for warning in result.warnings)
+    short = run("notch", **KF_2, **PLAIN, load={"stress_range": 200, "ratio": 0.1})
+    assert any("welds are known to fail" in text for text in short.assumptions)
 
 
 def test_under_a_spectrum_small_ranges_do_damage_with_the_full_kf(run, blocks):
