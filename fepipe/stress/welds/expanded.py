@@ -1,7 +1,7 @@
 """The shell that CalculiX expanded into one layer of solid elements for its result file."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -10,6 +10,7 @@ from fepipe.arrays import FloatArray, IntArray
 from fepipe.stress.field import length, unit
 from fepipe.stress.mesh.region import ElementBlock
 from fepipe.stress.mesh.shapes import ELEMENT_TYPES
+from fepipe.stress.welds.skin import components
 
 _LAYERS = {
     "hexahedron": ("quad", [0, 1, 2, 3], [4, 5, 6, 7]),
@@ -63,3 +64,27 @@ def mid_surface(points: FloatArray, blocks: Sequence[ElementBlock]) -> MidSurfac
         )
         thickness[block.rows] = np.median(length(through)[numbers[nodes]], axis=1)
     return MidSurface(middles, flat, thickness, bottom, top)
+
+
+def shells_among(points: FloatArray, blocks: Sequence[ElementBlock]) -> int:
+    """Return how many of these solid elements are expanded shells, in bodies of their own."""
+    layered = [block for block in blocks if block.shape.name in _LAYERS]
+    is_under, is_over, in_solid = np.zeros((3, len(points)), dtype=bool)
+    for block in blocks:
+        if block.shape.name in _LAYERS:
+            _, lower, upper = _LAYERS[block.shape.name]
+            is_under[block.nodes[:, lower]] = is_over[block.nodes[:, upper]] = True
+        else:
+            in_solid[block.nodes] = True
+    in_solid |= is_under & is_over
+    if all(in_solid[block.nodes].any(axis=1).all() for block in layered):
+        return 0
+    firsts = np.concatenate([np.repeat(b.nodes[:, 0], b.nodes.shape[1]) for b in layered])
+    bodies = components(len(points), firsts, np.concatenate([b.nodes.ravel() for b in layered]))
+    is_shell = np.bincount(bodies, in_solid)[bodies] == 0
+    shells = [
+        replace(block, nodes=block.nodes[own], rows=block.rows[own])
+        for block in layered
+        if (own := is_shell[block.nodes[:, 0]]).any()
+    ]
+    return sum(len(block.rows) for block in shells) if mid_surface(points, shells) else 0

@@ -22,6 +22,7 @@ from fepipe.io.units import unit_factor
 from fepipe.notes import Rank
 from fepipe.stress.field import dot, length, unit
 from fepipe.stress.mesh.region import ElementBlock
+from fepipe.stress.welds.expanded import shells_among
 from fepipe.stress.welds.finder import Progress, find_toes
 from fepipe.stress.welds.toes import DoubtfulPlace, FoundWelds, Toe
 from fepipe.structures.placing import element_blocks, is_flat
@@ -74,12 +75,15 @@ def _is_shell(result: ResultFile, points: FloatArray) -> bool:
     return result.has_shells or any(sides) or not is_flat(points)
 
 
-def _note_shells_on_solids(blocks: dict[int, list[ElementBlock]], count: int, notes: Notes) -> None:
-    """Warn of flat elements beside solid ones, unless they are only the solid's own faces."""
-    in_solid = np.zeros(count, dtype=bool)
+def _note_shells_on_solids(
+    blocks: dict[int, list[ElementBlock]], points: FloatArray, found: FoundWelds, notes: Notes
+) -> None:
+    """Warn of shells beside solid elements, unless they are only the solid's own faces."""
+    in_solid = np.zeros(len(points), dtype=bool)
     for block in blocks[3] if blocks[2] else ():
         in_solid[block.nodes] = True
-    if others := sum(np.count_nonzero(~in_solid[b.nodes].all(axis=1)) for b in blocks[2]):
+    flat = sum(np.count_nonzero(~in_solid[b.nodes].all(axis=1)) for b in blocks[2])
+    if others := flat + (shells_among(points, blocks[3]) if found.model == "solid" else 0):
         notes.warn(
             f"The model has {others:,} shell elements beside its solid ones. Welds were sought in "
             "the solids alone: export the shells as a file of their own, and check that too.",
@@ -100,9 +104,7 @@ def _found(
     blocks, thickness = element_blocks(result, points, notes), None
     if not (chosen := blocks[3] or blocks[2]):
         raise InputError("has no shell or solid elements, and welds cannot be found from nodes")
-    if blocks[3]:
-        _note_shells_on_solids(blocks, len(points), notes)
-    else:
+    if not blocks[3]:
         thickness = _stated_thickness(result, chosen, to_mm, notes)
     if given is not None and (blocks[3] or thickness is not None):
         raise InputError("shows the thickness of its own plates, so leave thickness out")
@@ -117,6 +119,8 @@ def _found(
         thickness = np.full(max(block.rows.max() for block in chosen) + 1, size)
         notes.assume("The file has no thickness, so no weld at a step in thickness can be found.")
     found = find_toes(points, chosen, thickness, progress if len(points) > _MANY_NODES else None)
+    if blocks[3]:
+        _note_shells_on_solids(blocks, points, found, notes)
     if found.model in ("solid", "plane"):
         notes.assume(
             "Each thickness was measured through the mesh. A plate that a plane of symmetry "
