@@ -78,6 +78,11 @@ def as_results(name, folder):
     return [table | {"toe": [x[toe].max(), middle + face * T / 2, 0]} for face in faces]
 
 
+def as_found(name, folder):
+    """The same result, with its toes left to be found."""
+    return {"kind": "result", "file": as_results(name, folder)[0]["file"], "welds": "auto"}
+
+
 @dataclass(frozen=True)
 class Cycle:
     """Membrane and bending stress that rise and fall together. A ratio over 1 is compression."""

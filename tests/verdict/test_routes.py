@@ -6,6 +6,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+import fepipe
 from tests.calculix import needs_ccx
 from tests.verdict import routes
 from tests.verdict.routes import SOME, WELDS, Cycle, case_of, cycles, offsets, verdict_of
@@ -83,6 +84,18 @@ def check_load_cases(weld, folder, cycle, offset):
 @example(BACK_GOVERNS, 1.2)
 def test_unit_load_cases_from_calculix_have_the_same_verdict(weld, folder, cycle, offset):
     check_load_cases(weld, folder, cycle, offset)
+
+
+@needs_ccx
+@each_weld
+@pytest.mark.parametrize("offset", [0.0, 1.2])
+@pytest.mark.parametrize("cycle", [Cycle(55.0, 30.0, -1.0, 2e6), BACK_GOVERNS])
+def test_toes_that_are_found_have_the_same_verdict(weld, folder, cycle, offset):
+    """The cruciform's model is cut through its attachment, so it cannot show that it is fused."""
+    case = case_of(routes.as_found(weld, folder), cycle.as_load_cases(), offset=offset)
+    found = fepipe.run(case | {"waive": {"root": "Fused"} if weld == "cruciform" else {}}).verdict
+    expected = verdict_of(case_of(WELDS[weld].dimensions, cycle.as_constant(), offset=offset))
+    check_alike(found, expected, 0.02)
 
 
 @needs_ccx
