@@ -64,6 +64,25 @@ def _of_shell(
     return FoundWelds(model, *whole_toes(pieces, shell.crossings), shell.has_facets, outline)
 
 
+def _surrounds(toe: Toe) -> bool:
+    """Whether a toe runs all round an attachment, on the plate that this stands on."""
+    spokes = toe.line - toe.line.mean(axis=0)
+    return toe.is_closed and bool(dot(spokes, toe.directions).sum() > 0.3 * length(spokes).sum())
+
+
+def _with_plates_running_on(toes: Sequence[Toe]) -> tuple[Toe, ...]:
+    """Return the toes, with no plate said to end round an attachment that itself ends on it.
+
+    Under a rounded attachment, the ray that seeks a plate's end goes on to its far edge.
+    """
+    rings = [toe for toe in toes if toe.plate_ends and _surrounds(toe)]
+    attached = {toe.weld for toe in toes if toe.plate_ends and toe not in rings}
+    return tuple(
+        replace(toe, plate_ends=None) if toe in rings and toe.weld in attached else toe
+        for toe in toes
+    )
+
+
 def _of_solid(model: ModelKind, skin: Skin, done: Callable[[int], None]) -> FoundWelds:
     done(1)
     faces = faces_of(skin)
@@ -72,7 +91,7 @@ def _of_solid(model: ModelKind, skin: Skin, done: Callable[[int], None]) -> Foun
     done(3)
     toes, doubtful = whole_toes(Pieces.joined(parts), np.zeros(0, dtype=int)) if parts else ((), ())
     outline = _segments(faces.edges[faces.face <= faces.beyond])
-    return FoundWelds(model, toes, doubtful, faces.has_facets, outline)
+    return FoundWelds(model, _with_plates_running_on(toes), doubtful, faces.has_facets, outline)
 
 
 def _of_section(

@@ -33,10 +33,9 @@ from fepipe.joints.site import (
 )
 from fepipe.joints.throat import Throat, fillet_round_bar, one_fillet, stated_fillets
 from fepipe.notes import Rank
-from fepipe.stress.field import as_text, dot, length
+from fepipe.stress.field import as_text
 from fepipe.stress.hot_spot import RULES, STRUCTURAL
 from fepipe.stress.mesh.surface import BoundarySurface
-from fepipe.stress.welds.toes import Toe
 from fepipe.structures.checks import NO_RIVAL, could_govern, could_govern_bent, with_membrane
 from fepipe.structures.doubts import warn_of_great_stress, warn_of_idle_steps, warn_of_slight_stress
 from fepipe.structures.field import ResultField
@@ -64,10 +63,8 @@ _DETAILS: dict[Role | None, Detail] = {
 _KINDS: dict[Role | None, PlaceKind] = {"toe": "toe", "root": "root"}
 
 
-def _surrounds(toe: Toe) -> bool:
-    """Whether a toe runs all round an attachment, on the plate that this stands on."""
-    spokes = toe.line - toe.line.mean(axis=0)
-    return toe.is_closed and bool(dot(spokes, toe.directions).sum() > 0.3 * length(spokes).sum())
+def _least_throat(row: WeldRow) -> float:
+    return min(_LEAST_THROAT, 0.7 * row.toe.thickness)
 
 
 @dataclass(eq=False)
@@ -274,8 +271,11 @@ class ModelChecks:
         stresses, found, reader = self.stresses, self.stresses.found, self.stresses.reader
         on_face = self.sure & ~stresses.on_edge & stresses.has_any(found.is_read)
         if reader.model == "shell" and len(reader.source.arrays) == 1:
-            reason = "It is not in the file, and is taken to carry no more than the welded face."
-            yield Check.bounded(OTHER_FACE, reason)
+            if face := reader.source.surface:
+                reason = f"The file has the {face} alone, and welds lie on both faces. Export both."
+                yield Check.unchecked(OTHER_FACE, reason)
+            else:  # a warning stops the pass, unless the shell is flat and cannot bend
+                yield Check.bounded(OTHER_FACE, "The file has one stress for both faces.")
             return
         reason = "It is read opposite each toe, and in a solid under the weld, as unwelded."
         rows = stresses.other_face(on_face)
@@ -286,7 +286,8 @@ class ModelChecks:
             yield Check.unchecked(
                 "thickness of plates",
                 f"The model has no face with stresses a thickness under {self._named(lacking)}. "
-                "Correct that thickness in the table of welds, or export the whole plate.",
+                "Correct that thickness in the table of welds, or export the whole plate. If a "
+                "plane of symmetry halves it, waive this check.",
             )
         is_butt = np.array([row.toe.kind == "butt" for row in reader.rows])
         if "shell" not in reader.model and (flush := on_face & is_butt & ~stresses.has_twin).any():
@@ -306,27 +307,32 @@ class ModelChecks:
             return one_fillet(size, thickness)
         return stated_fillets(size, penetration, thickness)
 
+    @cached_property
+    def _carries(self) -> BoolArray:
+        """Whether a fillet weld may carry the load of each toe's plate."""
+        toes, found = [row.toe for row in self.stresses.reader.rows], []
+        is_shell = "shell" in self.welds.model
+        attached = {toe.weld for toe in toes if toe.plate_ends and not is_shell} - {""}
+        for number, toe in enumerate(toes):
+            ends = toe.plate_ends
+            if ends is None:  # ahead of an attachment that ends on it, a plate runs on
+                ends = toe.weld not in attached or self.stresses.has_twin[number]
+            found.append(ends and toe.kind in ("corner", "bar"))
+        return np.array(found, dtype=bool)
+
     def throats(self, usual: float | None, penetration: float) -> tuple[dict[int, Throat], ...]:
         """By toe, the throats that are stated, and the weakest that the other fillets may have."""
-        stated, least, attached = {}, {}, set()
-        if "shell" not in self.welds.model:
-            attached = {row.toe.weld for row in self.welds.rows if row.toe.plate_ends} - {""}
+        stated, least = {}, {}
         given = [row for row in self.welds.rows if row.throat and row.toe.weld]
         # A throat on any toe's row serves its whole weld, and of several the least.
         of_weld = {r.toe.weld: r.throat for r in sorted(given, key=lambda r: -(r.throat or 0.0))}
         for toe, row in enumerate(self.welds.rows):
-            carries = row.toe.plate_ends
-            if carries is None:  # ahead of an attachment that ends on it, a plate runs on
-                carries = row.toe.weld not in attached or self.stresses.has_twin[toe]
-            elif row.toe.weld in attached and _surrounds(row.toe) and not row.throat:
-                carries = carries and self.stresses.has_twin[toe]
-            carries = carries and row.toe.kind in ("corner", "bar")
+            carries = self._carries[toe]
             size = row.throat or of_weld.get(row.toe.weld) or usual
             if size and (carries or (row.throat and row.toe.kind == "butt")):
                 stated[toe] = self._throat(toe, size, penetration)
             elif carries:
-                size = min(_LEAST_THROAT, 0.7 * row.toe.thickness)
-                least[toe] = self._throat(toe, size, 0.0, is_known=False)
+                least[toe] = self._throat(toe, _least_throat(row), 0.0, is_known=False)
         return stated, least
 
     def _stated_roots(self, size: float | None, penetration: float) -> Check:
@@ -414,6 +420,18 @@ class ModelChecks:
         )
         is_doubtful = toes >= left_out
         yield from self._doubt("places that might be welds", is_doubtful, reason, _NOT_LISTED)
+        if (unlisted := self._carries & ~self.sure).any():
+            rows = self.stresses.reader.rows
+            least = {
+                toe: stated_fillets(_least_throat(rows[toe]), 0.0, rows[toe].toe.thickness)
+                for toe in np.flatnonzero(unlisted).tolist()
+            }
+            reason = (
+                f"A plate may end at {self._named(unlisted)}, on two fillets of {_LEAST_THROAT:g} "
+                "mm. Give each a row in the table of welds, with yes or no under check."
+            )
+            roots = self.stresses.roots(least)
+            yield self._check("roots of unlisted welds", "root", roots, reason, least, 1.0)
 
 
 def model_joint(
@@ -435,7 +453,8 @@ def model_joint(
     reader = ToeReader(replace(source, steps=steps), settings, welds.model, rows, boundary)
     is_large = len(source.result.points) > _MANY_NODES or settings.rule == STRUCTURAL
     found = reader.read(len(welds.rows), notes, inputs.progress if is_large else None)
-    stresses = ModelStresses(reader, found, len(steps) > 1 and not inputs.load_steps)
+    shown = min(len(rows), len(welds.rows) + len(welds.left_out))
+    stresses = ModelStresses(reader, found, len(steps) > 1 and not inputs.load_steps, shown)
     needs = inputs.has_misalignment, inputs.has_throat, bool(inputs.needing(Need.STRUCTURAL))
     checks = ModelChecks(stresses, welds, nominal, *needs)
     _add_notes(checks, inputs, notes)

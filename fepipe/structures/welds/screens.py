@@ -51,6 +51,8 @@ class ModelStresses:
     reader: ToeReader
     found: ToeStresses
     are_steps: bool
+    welds: int
+    """How many of the toes are those of welds. The rest are in doubt."""
 
     @cached_property
     def _is_read(self) -> BoolArray:
@@ -83,10 +85,11 @@ class ModelStresses:
 
     @cached_property
     def has_twin(self) -> BoolArray:
-        """Whether a solid's toe has another on the opposite face of its plate."""
+        """Whether a solid's toe has a weld's toe on the opposite face of its plate."""
         reader, points = self.reader, self.reader.points
         depths = np.array([row.toe.thickness for row in reader.rows])[reader.toes]
-        tree = KDTree(np.hstack([points.origins, depths[:, None] * points.normals]))
+        places = np.hstack([points.origins, depths[:, None] * points.normals])
+        tree = KDTree(places[: reader.starts[self.welds]])
         under = points.origins - depths[:, None] * points.normals
         gaps, near = tree.query(np.hstack([under, -depths[:, None] * points.normals]))
         is_twin = (gaps < 1.5 * depths) & (dot(points.normals, points.normals[near]) < -0.7)
@@ -146,7 +149,7 @@ class ModelStresses:
             # With one face alone, its stress may be all membrane or all bending.
             face = found.at_toe[:, points]
             lacking = np.isnan(membrane + bending)[..., :1].any(axis=0)
-            share = max(0.0, throat.bending - throat.membrane) / throat.bending
+            share = max(0.0, 1 - (throat.membrane + throat.eccentric) / throat.bending)
             membrane = np.where(lacking, face, membrane)
             bending = np.where(lacking, share * face, bending)
             stresses, across = throat_rows(throat, membrane, bending, self.are_steps)

@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 
 import fepipe
+from tests import welded
 from tests.meshes import grid, moved, six, tensors, turned
+from tests.welded import modelkit
 
 BRACKET = Path(__file__).parents[3] / "workflows/data/bracket.frd"
 WAYS = ["steps", "nominal", "cases"]
@@ -149,6 +151,58 @@ def test_a_deleted_row_is_unchecked_where_its_stress_is_high(stress, status, tmp
     assert run(file, welds=path, waive=waive).verdict.status == status
     path = table_of(file, lambda row: row if on_stem(row) else row | {"check": "no"})
     assert run(file, welds=path, waive=waive).verdict.status == "passes"
+
+
+@pytest.mark.parametrize(("stress", "status"), [(26, "passes"), (28, "incomplete")])
+def test_a_deleted_row_does_not_take_its_root_with_it(stress, status, tmp_path):
+    """Two throats of 3 mm under 8 mm of plate reach FAT36 at 27 MPa."""
+    file = tee(tmp_path, {"xx": 10}, {"zz": stress})
+    path = table_of(file, lambda row: not on_stem(row) and row)
+    assert run(file, welds=path).verdict.status == status
+
+
+def test_a_shell_with_one_face_does_not_pass_and_its_root_has_the_worst_mix(tmp_path):
+    """With no bending, a weld on one face has F/a + 6·F·e/a²."""
+    mesh = meshio.read(file := tee(tmp_path, {"xx": 10}, {"zz": 2}))
+    del mesh.point_data["S bottom"]
+    meshio.write(file, mesh)
+    result = run(file, life=FAT100 | THROAT, welds=table_of(file, lambda r: r | {"one_sided": 1}))
+    assert (result.verdict.status, checks(result)["other face"].state) == (
+        "incomplete",
+        "unchecked",
+    )
+    assert result.verdict.utilisation == pytest.approx(16 * (1 / 5 + 39 / 25) / 36, rel=2e-3)
+
+
+def ring_on_pipe():
+    """An 8 mm ring round a pipe, with a fillet above it and a sharp corner below."""
+    occ = modelkit.start_gmsh()
+    outline = [(20, -20), (28, -20), (28, 0), (55, 0), (55, 8), (33, 8), (28, 13), (28, 35)]
+    section = modelkit.face([(r, 0, z) for r, z in [*outline, (20, 35)]])
+    occ.revolve([(2, section)], 0, 0, 0, 0, 0, 1, 2 * np.pi)
+    points, cells = modelkit.mesh_freely(9)
+    data = {"S": six(tensors(len(points), xx=4, yy=4))}
+    return meshio.Mesh(points, [("tetra10", cells)], data)
+
+
+def test_a_ring_round_a_pipe_has_the_root_of_its_one_fillet(tmp_path):
+    """F/a + 6·F·e/a², whether the corner below is in doubt or is said to be no weld."""
+    meshio.write(file := tmp_path / "ring.vtu", ring_on_pipe())
+    table = table_of(file, lambda row: row | {"check": "no"} if row["check"] == "?" else row)
+    for welds in ("auto", table):
+        verdict = run(file, life=FAT100 | THROAT, welds=welds).verdict
+        assert (verdict.status, verdict.check) == ("fails", "root")
+        assert verdict.utilisation == pytest.approx(32 * (1 / 5 + 39 / 25) / 36, rel=0.01)
+
+
+def test_shells_that_calculix_expanded_beside_a_solid_stop_a_pass():
+    solid = welded.mesh("bracket", 12)
+    layer, cells = grid("hexahedron20", [0, 20, 40], [0, 20], [-2, 2])
+    layers = np.vstack([layer, layer[:, [2, 0, 1]]]) + 1000
+    cells = len(solid.points) + np.vstack([cells, cells + len(layer)])
+    mixed = meshio.Mesh(np.vstack([solid.points, layers]), [*solid.cells, ("hexahedron20", cells)])
+    told = [w for w in fepipe.welds(mixed).warnings if "4 shell elements beside" in str(w)]
+    assert len(told) == 1
 
 
 @pytest.mark.parametrize(("stress", "state"), [(40, "bounded"), (60, "unchecked")])

@@ -85,6 +85,21 @@ def test_kinds_and_plates_that_end():
     assert {toe.plate_ends for toe in toes if toe.line[0][0] < 50} == {None}  # the cruciform
 
 
+def test_the_plate_round_a_rounded_gusset_does_not_end_at_it():
+    """The weld goes round each corner of the gusset as a cone, and so is one face."""
+    occ, corners = kit.start_gmsh(), [(x, y) for x in (-25, 25) for y in (-5, 5)]
+    parts = [occ.addCone(x, y, 10, 0, 0, 6, 6, 0) for x, y in corners]
+    along = kit.face([(-25, y, z) for y, z in ((-11, 10), (11, 10), (5, 16), (-5, 16))])
+    across = kit.face([(x, -5, z) for x, z in ((-31, 10), (31, 10), (25, 16), (-25, 16))])
+    parts += [*kit.sweep(2, [along], 50 * X), *kit.sweep(2, [across], 10 * Y)]
+    parts.append(occ.addBox(-25, -5, 10, 50, 10, 35))
+    occ.fuse([(3, occ.addBox(-50, -25, 0, 100, 50, 10))], [(3, part) for part in parts])
+    xyz, cells = kit.mesh_freely(6)
+    toes = fepipe.welds(meshio.Mesh(xyz, [("tetra10", cells)])).welds
+    assert [bool(toe.plate_ends) for toe in toes if toe.line[0][2] < 11] == [False]
+    assert all(toe.plate_ends for toe in toes if toe.line[0][2] > 15 and toe.kind == "corner")
+
+
 def test_the_real_ansys_t_joint(real_data):
     """Its author read the toe at (−8.06835, 5.1416) on a 5 mm plate. It is a half model."""
     result = fepipe.welds(real_data / "results/tjoint_hotspot_SI.rst")
