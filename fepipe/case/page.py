@@ -173,7 +173,8 @@ def _source_chapters(result: RunResult, used: _Used) -> Iterator[Chapter]:
     if result.seam_cases:
         from fepipe.structures.page import cases_chapter
 
-        damages = {method_label(m): each for m, each in damages_by_method(result.sites).items()}
+        sites = result.sites[: len(result.seam_cases.points)]  # a section's own follow
+        damages = {method_label(m): each for m, each in damages_by_method(sites).items()}
         yield cases_chapter(result.seam_cases, result.site, damages)
 
 
@@ -204,6 +205,7 @@ def _stress(
     result: RunResult, used: _Used, get_field: Callable[[], "SectionField | None"]
 ) -> Chapter:
     geometry, stress = result.inputs["geometry"], result.stress
+    geometry = geometry.get("section", geometry)
     whole = stress_chapter(f"Stress at {result.site}", stress, geometry, get_field)
     steps = used.steps(whole.steps)
     if result.scan and stress.kt:

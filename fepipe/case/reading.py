@@ -22,24 +22,39 @@ _FILE_KEYS = ("file", "back", "seam_file")
 
 def with_specimen(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """Return the case with the keys of a specimen's file in the `[geometry]` that names it."""
-    geometry = values.get("geometry")
+    if "geometry" not in values:
+        return dict(values)
+    return {**values, "geometry": _whole_geometry(values["geometry"], folder, "geometry")}
+
+
+def _beside(table: dict[str, Any], folder: Path) -> None:
+    """Make the paths in a specimen's file absolute, as they are relative to that file."""
+    for key in _FILE_KEYS:
+        if isinstance(table.get(key), str):
+            table[key] = str((folder / table[key]).resolve())
+
+
+def _whole_geometry(geometry: Any, folder: Path, key: str) -> Any:
     if isinstance(geometry, str):
         geometry = {"specimen": geometry}
-    if not isinstance(geometry, Mapping) or "specimen" not in geometry:
-        return dict(values)
-    own = dict(geometry)
-    with under_key("geometry.specimen"):
-        name = own.pop("specimen")
-        if not isinstance(name, str | PathLike):
-            raise InputError(f"must be the path of a TOML file, not {name!r:.60}")
-        path = folder / str(name).replace("\\", "/")
-        specimen = read_toml(path)
-    if isinstance(specimen.get("geometry"), dict):
-        specimen = specimen["geometry"]
-    for key in _FILE_KEYS:
-        if isinstance(specimen.get(key), str):
-            specimen[key] = str((path.parent / specimen[key]).resolve())
-    return {**values, "geometry": specimen | own}
+    if not isinstance(geometry, Mapping):
+        return geometry
+    own, specimen = dict(geometry), dict[str, Any]()
+    if "specimen" in own:
+        with under_key(f"{key}.specimen"):
+            name = own.pop("specimen")
+            if not isinstance(name, str | PathLike):
+                raise InputError(f"must be the path of a TOML file, not {name!r:.60}")
+            path = folder / str(name).replace("\\", "/")
+            specimen = read_toml(path)
+        if isinstance(specimen.get("geometry"), dict):
+            specimen = specimen["geometry"]
+        _beside(specimen, path.parent)
+        if isinstance(specimen.get("section"), dict):
+            _beside(specimen["section"], path.parent)
+    if key == "geometry" and "section" in own:
+        own["section"] = _whole_geometry(own["section"], folder, f"{key}.section")
+    return specimen | own
 
 
 def load_case(source: CaseSource) -> Case:

@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING, Annotated, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from fepipe.arrays import BoolArray
+from fepipe.arrays import BoolArray, FloatArray
 from fepipe.core.results import Notes, listed
 from fepipe.errors import InputError
 from fepipe.joints.details import ToePoints
 from fepipe.joints.drawn import OutlineGeometry
 from fepipe.joints.misalignment import Misalignment
+from fepipe.joints.section_toe import SectionToe
 from fepipe.joints.shapes import AttachmentGeometry, ButtGeometry, LoadCarryingGeometry
 from fepipe.joints.site import Geometry, Joint, JointInputs, PlacedSection, Site, UnusedKeys
+from fepipe.life.placed import READS_THE_NOTCH
 from fepipe.notes import Rank
 from fepipe.scans.sites import ProfileGeometry
 from fepipe.structures.part.sites import SolidGeometry
@@ -31,6 +33,13 @@ KEY = "geometry.section"
 _SAME_PLATE = 1.1
 """A measured plate may differ from its drawing by this factor."""
 _MOST_NAMED = 5
+_AT_AN_END = 1.2
+"""With this, the estimate is not under the averaged stress of attachments solved in 3D."""
+_SHORTEST, _LONG, _WITH_LENGTH = 0.3, 2.0, 0.27
+"""A toe's stress grows with this power of the attachment's length over the plate's thickness, up
+to the second of these lengths, as in Mk of BS 7910."""
+_RAISED = 0.02
+"""Thicknesses above the plate, from which metal counts as weld."""
 
 
 class Sectioned(Geometry):
@@ -71,7 +80,8 @@ class SectionedSolid(Sectioned, SolidGeometry):
 
 
 def _toes(own: Joint) -> list[Site]:
-    toes = [site for site in own.sites if site.place.kind == "toe" and site.field]
+    toes = [site for site in own.sites if site.place.kind == "toe"]
+    toes = [site for site in toes if site.field and site.field.is_toe]
     if not toes:
         raise InputError("has no weld toe with a plate beside it", key=KEY)
     if any(abs(site.net_factor - 1) > 0.02 for site in toes):
@@ -113,8 +123,25 @@ def _fitting(parts: "ToeParts", own: Joint, thickness: float, notes: Notes) -> B
     return np.asarray(fits)
 
 
-def end_allowance(toe: Site) -> float:
-    return 1.4
+def _footprint(toe: Site, thickness: float) -> float:
+    """The length in thicknesses that the section's weld and attachment take up on the plate."""
+    assert isinstance(toe.field, SectionToe)
+    notch = toe.field.notch
+    points = np.concatenate([np.array(loop) for loop in toe.stress.section]) - notch.toe
+    along = (points @ notch.away)[points @ notch.inward < -_RAISED * thickness]
+    behind = along[along <= 0]
+    return float(-behind.min() / thickness) if len(behind) else _LONG
+
+
+def _allowances(widths: FloatArray, footprint: float) -> FloatArray:
+    """The factors (points, 2) on the membrane and the bending stress, which are 1 on a long seam.
+
+    A section that is shorter than the attachment misses some of the membrane stress that flows
+    into it. Bending gathers at a narrow end, however long the section is.
+    """
+    sizes = np.column_stack([np.full(len(widths), footprint), np.fmin(widths, footprint)])
+    factors = _AT_AN_END * (_LONG / np.clip(sizes, _SHORTEST, _LONG)) ** _WITH_LENGTH
+    return np.where(np.isnan(widths)[:, None], 1.0, factors)
 
 
 def _points(parts: "ToeParts", toes: list[Site], thickness: float, notes: Notes) -> ToePoints:
@@ -127,12 +154,13 @@ def _points(parts: "ToeParts", toes: list[Site], thickness: float, notes: Notes)
         )
     # A drawing may have its weld on the lower face, which its own bending compresses.
     face = 1 if any((toe.stress.kt_bending or 1.0) > 0 for toe in toes) else -1
-    allowance = end_allowance(toes[0])
-    if parts.is_at_end.any():
+    footprint = min(_footprint(toe, thickness) for toe in toes)
+    allowances = _allowances(parts.end_widths, footprint)
+    if allowances.max() > 1:
         notes.assume(
             "A plane section reads low near the end of an attachment, so the stress on its notches "
-            f"is raised there by a factor of {allowance:.3g}. That allowance is from longitudinal "
-            'attachments solved in 3D; kind = "longitudinal_attachment" solves such a toe itself.'
+            f"is raised there by a factor of up to {allowances.max():.3g}, and so is the load that "
+            "is shown at such a point. That allowance is from attachments that were solved in 3D."
         )
     if not parts.is_exact.all():
         notes.warn(
@@ -150,7 +178,7 @@ def _points(parts: "ToeParts", toes: list[Site], thickness: float, notes: Notes)
         parts.welds.tolist(),
         parts.labels.tolist(),
         parts.positions,
-        np.where(parts.is_at_end, allowance, 1.0),
+        allowances,
     )
 
 
@@ -195,6 +223,13 @@ def sectioned_joint(
         "the membrane and bending parts of the structural stress at each toe point. Every notch of "
         "the section, on either face, is taken to stand at every point."
     )
+    if inputs.methods and not inputs.needing(*READS_THE_NOTCH):
+        notes.warn(
+            f"No life of this case reads the notch of {KEY}: add one, such as "
+            "[life.averaged_stress]. Only its misalignment and its own checks are counted.",
+            "section-without-a-life",
+            Rank.MINOR,
+        )
     whole = set(parts.welds.tolist()) - set(parts.welds[~(fits & parts.is_exact)].tolist())
     if dict(geometry).get("assess") == "effective":  # whose shear the section does not take
         whole.clear()

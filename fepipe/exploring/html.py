@@ -42,7 +42,8 @@ def _model_surface(result: "RunResult", files: Files) -> Surface | None:
 
 def view_of(result: Any, files: Files) -> View:
     """The view of a scan or a model. Only its own feature is imported."""
-    if result.command == "profile" or getattr(result, "scan", None):
+    is_model = result.command == "run" and "section" in result.inputs["geometry"]
+    if result.command == "profile" or (getattr(result, "scan", None) and not is_model):
         from fepipe.exploring.scan import scan_view
 
         return scan_view(result.scan, "scan.") if result.command == "run" else scan_view(result)

@@ -96,4 +96,4 @@ class ToePoints:
     labels: Sequence[str]
     positions: FloatArray
     allowances: FloatArray
-    """The factor on the stress at a notch, for what a plane section cannot show."""
+    """(points, 2): the factors on those two at a notch, for what a plane section cannot show."""

@@ -33,14 +33,17 @@ _MOST_COUNTED = 12
 
 def _placed(points: ToePoints, point: int, is_notch: bool, site: Site) -> Site:
     stress = site.stress
-    allowance = float(points.allowances[point]) if is_notch else 1.0
-    membrane, bending = allowance * points.membrane[point], allowance * points.bending[point]
+    allowances = points.allowances[point] if is_notch else np.ones(2)
+    membrane, bending = allowances[:, None] * [points.membrane[point], points.bending[point]]
     shear = () if np.isnan(points.shear[point]).any() else tuple(points.shear[point].tolist())
     whole = tuple((membrane + bending).tolist())
     own = UnitStresses(whole, shear, bending=tuple(bending.tolist()))
-    if allowance != 1:
-        step = Step(name="Allowance on the stress, at an attachment's end", value=allowance)
-        stress = stress.model_copy(update={"steps": [*stress.steps, step]})
+    if allowances.max() > 1:
+        steps = [
+            Step(name=f"Allowance on the {part} stress, at an attachment's end", value=factor)
+            for part, factor in zip(("membrane", "bending"), allowances.tolist(), strict=True)
+        ]
+        stress = stress.model_copy(update={"steps": [*stress.steps, *steps]})
     rounding = site.weld.rounding
     if rounding:
         rounding = Rounding(partial(_rounded, points, point, site), rounding.whole_joint)
@@ -77,10 +80,10 @@ def placed_sites(
         return ()
     has_back = any(s.two_faced or s.is_root or (s.stress.kt_bending or 0) < 0 for s in own)
     ratios = [*_AT_A_TOE, *(-each for each in _AT_A_TOE if has_back)] if is_notch else _AT_A_ROOT
-    scale = points.allowances[which, None] if is_notch else 1.0
+    flat, bent = points.allowances[which].T[..., None] if is_notch else (1.0, 1.0)
     chosen: list[int] = []
     for ratio in ratios:
-        rows = scale * (points.membrane[which] + ratio * points.bending[which])
+        rows = flat * points.membrane[which] + ratio * bent * points.bending[which]
         sizes = loads.sizes(rows)
         chosen += sizes.argmax(axis=0)[sizes.max(axis=0) > 0].tolist()
         if loads.is_screened:

@@ -109,10 +109,10 @@ def cases_chapter(seam: SeamCases, site: str, damages: Damages) -> Chapter:
     title = "Toe points, the most damaged first" if damages else "Toe points"
     listed = table(title, head + [f"Step {n} (MPa)" for n in steps], ranked, terminal_rows=5)
     listed = listed.worst_first() if damages else listed
-    place = _vector(next(point.toe for point in seam.points if point.site == site), 4)
+    at = next((p for p in seam.points if f"{site},".startswith(f"{p.site},")), None)
     text = (
         f"Rule {seam.rule}: {RULES[seam.rule].description}; t = {seam.thickness:g} mm.\n"
-        f"The {site} governs, at ({place}) mm."
+        f"The {site} governs{f', at ({_vector(at.toe, 4)}) mm' if at else ''}."
     )
     return Chapter("Load cases along the seam", _case_plots(seam, damages), (), [listed], text)
 

@@ -22,10 +22,12 @@ from fepipe.structures.survey import SeamSurvey
 from fepipe.structures.welds.joint import ModelChecks
 from fepipe.structures.welds.reading import ToeReader
 
-_ASIDE = np.array([-4.0, -3.0, -2.0, 2.0, 3.0, 4.0])
+_ASIDE = np.array([-4.0, -3.0, -2.0, 0.0, 2.0, 3.0, 4.0])
 """Thicknesses along the toe's tangent, within which an attachment's end affects its notch."""
+_ACROSS = np.array([0.15, 0.25, 0.35, 0.5, 0.7, 1.0, 1.4])
+"""The same, for the width of that end."""
 _BEHIND = np.array([0.25, 0.5, 1.0, 1.5, 2.0])
-_ABOVE = 0.3
+_ABOVE, _ON_THE_WELD = 0.3, 0.08
 """Thicknesses behind a toe and above its plate at which an attachment is sought."""
 
 
@@ -44,7 +46,8 @@ class ToeParts:
     """Such as "butt" or "edge". Empty where the toe was given by hand, on a plate's face."""
     is_exact: BoolArray
     """False where the parts are from surface stresses, or the whole is taken as membrane."""
-    is_at_end: BoolArray
+    end_widths: FloatArray
+    """In thicknesses, of an attachment that ends by the point. NaN where none does."""
 
     def __getitem__(self, which: IntArray | BoolArray) -> "ToeParts":
         return ToeParts(*(getattr(self, each.name)[which] for each in fields(self)))
@@ -54,36 +57,59 @@ def _is_across(normals: FloatArray, asked: IntArray, facing: FloatArray) -> Bool
     return np.asarray(np.abs(dot(facing, normals[asked])) < 0.8)
 
 
-def _at_an_end(
-    boundary: BoundarySurface, origins: FloatArray, away: FloatArray, up: FloatArray, size: float
-) -> BoolArray:
-    """Whether each toe has an attachment behind it, and bare plate beside that attachment."""
-    aside = size * np.append(0.0, _ASIDE)[:, None] * np.cross(up, away)[:, None]
-    beside, away, up = origins[:, None] + aside, size * away[:, None], size * up[:, None]
+def _beside(
+    boundary: BoundarySurface, toes: FloatArray, size: float, offsets: FloatArray, height: float
+) -> tuple[BoolArray, BoolArray]:
+    """Whether the plate is there, and whether an attachment stands behind, at these offsets.
+
+    `toes` is (3, n, 3): each one's place, its direction away from the weld, and its normal.
+    """
+    origins, away, up = toes[:, :, None]
+    beside = origins + size * offsets[:, None] * np.cross(up, away)
     if boundary.is_shell:
-        across = partial(_is_across, np.repeat(up[:, 0] / size, beside.shape[1], axis=0))
+        across = partial(_is_across, np.repeat(toes[2], len(offsets), axis=0))
         plate = boundary.nearest(beside.reshape(-1, 3), 0.5 * size)
-        above = boundary.nearest((beside - 0.75 * away).reshape(-1, 3), 1.75 * size, across)
+        above = boundary.nearest((beside - 0.75 * size * away).reshape(-1, 3), 1.75 * size, across)
     else:
-        plate = boundary.region.locate((beside - 0.25 * up).reshape(-1, 3), 1e-3 * size)
-        probes = (beside + _ABOVE * up)[:, :, None] - _BEHIND[:, None] * away[:, :, None]
+        plate = boundary.region.locate((beside - 0.25 * size * up).reshape(-1, 3), 1e-3 * size)
+        behind = size * _BEHIND[:, None] * away[:, :, None]
+        probes = (beside + height * size * up)[:, :, None] - behind
         above = boundary.region.locate(probes.reshape(-1, 3), 1e-3 * size)
-    has_plate, has_more = (
-        np.isfinite(each.gap.reshape(*beside.shape[:2], -1).min(axis=2)) for each in (plate, above)
-    )
-    return np.asarray(has_more.any(axis=1) & (has_plate & ~has_more).any(axis=1))
+    gaps = [each.gap.reshape(*beside.shape[:2], -1).min(axis=2) for each in (plate, above)]
+    return np.isfinite(gaps[0]), np.isfinite(gaps[1])
 
 
-def _ends_of_seam(survey: SeamSurvey, source: StressSource) -> BoolArray:
+def _end_widths(boundary: BoundarySurface, toes: FloatArray, size: float) -> FloatArray:
+    """The width in thicknesses of the attachment that ends by each toe, or NaN if none does.
+
+    It is infinite where it is too wide to matter, or a shell does not show it.
+    """
+    plate, more = _beside(boundary, toes, size, _ASIDE, _ABOVE)
+    is_at_end = more.any(axis=1) & (plate & ~more).any(axis=1)
+    widths = np.where(is_at_end, np.inf, np.nan)
+    if boundary.is_shell or not np.any(is_at_end):
+        return widths
+    halves = []
+    for side in (1, -1):
+        plate, more = _beside(boundary, toes[:, is_at_end], size, side * _ACROSS, _ON_THE_WELD)
+        half = np.where(plate & ~more, _ACROSS, np.inf).min(axis=1)
+        halves.append(np.where(plate[:, 0], half, np.nan))  # or else a plane of symmetry
+    whole = np.where(np.isnan(halves), halves[::-1], halves).sum(axis=0)
+    widths[is_at_end] = np.where(np.isnan(whole), np.inf, whole)
+    return widths
+
+
+def _ends_of_seam(survey: SeamSurvey, source: StressSource) -> FloatArray:
     seam, settings = survey.placed.seam, survey.settings
     if not isinstance(seam, MeshSeam) or survey.placed.model == "plane":
-        return np.zeros(len(survey.placed.line.points), dtype=bool)
+        return np.full(len(survey.placed.line.points), np.nan)
     points, frames = seam.boundary.region.points, seam.frames
     blocks = element_blocks(source.result, points, Notes())
     chosen = chosen_elements(blocks, source, settings.model, Notes())
     near = blocks_near(points, chosen, seam.line.points, 6 * settings.thickness)
     wider = BoundarySurface(MeshRegion(points, near), seam.boundary.is_shell)
-    return _at_an_end(wider, frames.origins, frames.directions, frames.normals, settings.thickness)
+    toes = np.array([frames.origins, frames.directions, frames.normals])
+    return _end_widths(wider, toes, settings.thickness)
 
 
 def _of_one_seam(sources: list[StressSource], field: ResultField) -> ToeParts:
@@ -139,12 +165,10 @@ def _of_all_welds(checks: ModelChecks) -> ToeParts:
     membrane = np.where(is_exact[:, None], (front + back) / 2, stresses.membrane[:count])
     bending = np.where(is_exact[:, None], front, states[..., 0].T) - membrane
     points, thicknesses = reader.points[np.arange(count)], [row.toe.thickness for row in rows]
-    sizes, is_at_end = np.array(thicknesses)[toes], np.zeros(count, dtype=bool)
+    sizes, widths = np.array(thicknesses)[toes], np.full(count, np.nan)
+    frames = np.array([points.origins, points.directions, points.normals])
     for size in set(thicknesses) if reader.model != "plane" else ():
-        at = points[np.flatnonzero(sizes == size)]
-        is_at_end[sizes == size] = _at_an_end(
-            reader.boundary, at.origins, at.directions, at.normals, size
-        )
+        widths[sizes == size] = _end_widths(reader.boundary, frames[:, sizes == size], size)
     pairs = zip(toes, points.positions, strict=True)
     parts = ToeParts(
         membrane,
@@ -156,7 +180,7 @@ def _of_all_welds(checks: ModelChecks) -> ToeParts:
         sizes,
         np.array([row.toe.kind for row in rows])[toes],
         is_exact & (reader.model != "shell" or len(reader.source.arrays) > 1),
-        is_at_end,
+        widths,
     )
     return parts[np.isfinite(membrane + bending).all(axis=1)]
 

@@ -105,6 +105,7 @@ TRIED = {
     "step": [2],
     "level": ["C"],
     "limits": ["limits.toml"],
+    "section": [{"kind": "tee", **GEOMETRIES["tee"]}],
     "fixed": [[[20, 15, 0]]],
     "symmetric": [[]],
     "sliding": [[[20, 15, 0]]],
