@@ -63,6 +63,7 @@ PARTS = {
         "Stress factors": stresses.ngsolve,
         "Cover plates, laps and girth welds": covers.covers_and_pipes,
         "Longitudinal attachments": solids.attachments,
+        "A section on a structure": solids.sections,
         "The 3D solver": solids.solver,
         "CAD parts": solids.parts,
         "Hot-spot stress from another solver": stresses.calculix,

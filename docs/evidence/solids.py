@@ -4,7 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from docs.evidence.tables import number, percent, single_values, table, verdict
-from tests.validation import test_parts
+from tests.validation import test_parts, test_section
 from tests.validation import test_solid_benchmarks as solid
 from tests.validation.test_attachment import LIMITS, compared
 from tests.validation.test_ngsolve_reference import rows
@@ -45,6 +45,25 @@ def attachments():
         "The error is at most twice the stated one plus the reference's own in "
         f"{sum(each.is_honest for _, each in found)} of these {len(found)} values."
     )
+
+
+def sections():
+    yield (
+        "[A section on a structure](methods/section-on-a-structure.md) at the end of a gusset, "
+        "with its allowance, over the averaged stress that fepipe solves in 3D for the same toe of "
+        "1 mm. The short section's attachment is as thick as the gusset, and the long one's as "
+        "thick as the gusset is long. The allowance was set on these joints and four others, so "
+        "this is no independent test of it."
+    )
+    lines = []
+    for sizes in test_section.attachments():
+        with TemporaryDirectory() as folder:
+            found = test_section.estimates(sizes, Path(folder))
+        name = "{thickness} mm plate, gusset {length} × {attachment_thickness} mm, ".format(**sizes)
+        shortfall = verdict(max(1 - min(found), 0.0), round(1 - test_section.LEAST, 2))
+        lines.append((name + _FACES[str(sizes["sides"])], *(f"{x:.2f}" for x in found), shortfall))
+    loads = [f"{size}, {load}" for size in ("Short", "Long") for load in ("tension", "bending")]
+    yield table(("Joint", *loads, "Most that it may read low"), lines)
 
 
 def solver():

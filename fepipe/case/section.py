@@ -33,8 +33,9 @@ KEY = "geometry.section"
 _SAME_PLATE = 1.1
 """A measured plate may differ from its drawing by this factor."""
 _MOST_NAMED = 5
-_AT_AN_END = 1.2
-"""With this, the estimate is not under the averaged stress of attachments solved in 3D."""
+_AT_AN_END = np.array([1.2, 1.25])
+"""On the membrane and the bending stress. With these, the estimate is at most 5 % under the
+averaged stress of attachments that were solved in 3D."""
 _SHORTEST, _LONG, _WITH_LENGTH = 0.3, 2.0, 0.27
 """A toe's stress grows with this power of the attachment's length over the plate's thickness, up
 to the second of these lengths, as in Mk of BS 7910."""
@@ -127,7 +128,8 @@ def _footprint(toe: Site, thickness: float) -> float:
     """The length in thicknesses that the section's weld and attachment take up on the plate."""
     assert isinstance(toe.field, SectionToe)
     notch = toe.field.notch
-    points = np.concatenate([np.array(loop) for loop in toe.stress.section]) - notch.toe
+    lines = (np.linspace(loop[:-1], loop[1:], 40).reshape(-1, 2) for loop in toe.stress.section)
+    points = np.concatenate([*lines]) - notch.toe
     along = (points @ notch.away)[points @ notch.inward < -_RAISED * thickness]
     behind = along[along <= 0]
     return float(-behind.min() / thickness) if len(behind) else _LONG

@@ -9,13 +9,16 @@ _AVERAGED = {"averaged_stress": {}}
 
 
 def attachments():
-    return [{key: int(row[key]) for key in _SIZES} for row in rows("longitudinal_attachment")]
+    """The reference's rows, and then a narrow end on a thick plate and a long gusset."""
+    found = [[int(row[key]) for key in _SIZES] for row in rows("longitudinal_attachment")]
+    found += [[2, 20, 160, 200, 10, 60, 8], [2, 12, 200, 300, 10, 100, 6]]
+    return [dict(zip(_SIZES, each, strict=True)) for each in found]
 
 
 def estimates(sizes, folder):
-    """The estimate over the solved stress in tension and in bending, for a short and a long section.
+    """The estimate over the solved stress in tension and in bending, for two sections.
 
-    The short one is as thick as the gusset, and the long one as thick as the gusset is long.
+    The first has an attachment as thick as the gusset, and the second as thick as the gusset is long.
     """
     solid = sizes | {"kind": "longitudinal_attachment", "toe_radius": 1}
     solved = fepipe.run({"geometry": solid, "load": {"stress_range": 1}, "life": _AVERAGED})
