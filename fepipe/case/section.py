@@ -1,6 +1,6 @@
 """`section`: a scan, a bead or a fillet that gives the toes of a structure their notch."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, TypeAlias
 
@@ -15,7 +15,16 @@ from fepipe.joints.drawn import OutlineGeometry
 from fepipe.joints.misalignment import Misalignment
 from fepipe.joints.section_toe import SectionToe
 from fepipe.joints.shapes import AttachmentGeometry, ButtGeometry, LoadCarryingGeometry
-from fepipe.joints.site import Geometry, Joint, JointInputs, PlacedSection, Site, UnusedKeys
+from fepipe.joints.site import (
+    ROOT,
+    Check,
+    Geometry,
+    Joint,
+    JointInputs,
+    PlacedSection,
+    Site,
+    UnusedKeys,
+)
 from fepipe.life.placed import READS_THE_NOTCH
 from fepipe.notes import Rank
 from fepipe.scans.sites import ProfileGeometry
@@ -33,6 +42,7 @@ KEY = "geometry.section"
 _SAME_PLATE = 1.1
 """A measured plate may differ from its drawing by this factor."""
 _MOST_NAMED = 5
+_ON_NO_FACE = ("edge", "bar")
 _AT_AN_END = np.array([1.2, 1.25])
 """On the membrane and the bending stress. With these, the estimate is at most 5 % under the
 averaged stress of attachments that were solved in 3D."""
@@ -94,10 +104,12 @@ def _toes(own: Joint) -> list[Site]:
     return toes
 
 
-def _fitting(parts: "ToeParts", own: Joint, thickness: float, notes: Notes) -> BoolArray:
+def _fitting(
+    parts: "ToeParts", own: Joint, thickness: float, has_verdict: bool, notes: Notes
+) -> BoolArray:
     """The points on a plate's face that are as thick as the section, and of its kind of weld."""
     detail, kinds = own.sites[0].weld.detail, parts.kinds
-    suits = ~np.isin(kinds, ["edge", "bar"])
+    suits = ~np.isin(kinds, _ON_NO_FACE)
     if detail.group is not None:
         suits &= (kinds == "") | ((kinds == "butt") == (detail.group == "butt"))
     if not suits.any():
@@ -114,10 +126,11 @@ def _fitting(parts: "ToeParts", own: Joint, thickness: float, notes: Notes) -> B
         )
     if others := [f'"{name}"' for name in dict.fromkeys(parts.welds[~fits].tolist())]:
         more = [f"{len(others) - _MOST_NAMED} more"] * (len(others) > _MOST_NAMED)
-        notes.warn(
+        notes.tell(
+            not has_verdict,
             f"The section is not that of {listed(others[:_MOST_NAMED] + more)}, whose kind of weld "
             "or thickness of plate differs. The lives that read the notch leave those toes out, "
-            "and a verdict checks every toe on its hot-spot stress as well.",
+            "and a verdict checks them on their hot-spot stress.",
             "toes-without-section",
             Rank.UNSAFE,
         )
@@ -129,7 +142,7 @@ def _footprint(toe: Site, thickness: float) -> float:
     assert isinstance(toe.field, SectionToe)
     notch = toe.field.notch
     lines = (np.linspace(loop[:-1], loop[1:], 40).reshape(-1, 2) for loop in toe.stress.section)
-    points = np.concatenate([*lines]) - notch.toe
+    points = np.concatenate([*lines]) - np.array(notch.toe)
     along = (points @ notch.away)[points @ notch.inward < -_RAISED * thickness]
     behind = along[along <= 0]
     return float(-behind.min() / thickness) if len(behind) else _LONG
@@ -184,6 +197,29 @@ def _points(parts: "ToeParts", toes: list[Site], thickness: float, notes: Notes)
     )
 
 
+def _with_throat(joint: Joint, own: Joint, fillets: LoadCarryingGeometry) -> tuple[Joint, Joint]:
+    """Both joints, with the root among the structure's checks, where it takes the shear too."""
+
+    def roots(size: float | None, penetration: float) -> Sequence[Site]:
+        assert joint.roots is not None
+        if size is not None or penetration:
+            raise InputError(
+                f"{KEY} gives the throat, so leave out size and penetration here", key="life.throat"
+            )
+        return joint.roots(fillets.throat().size, fillets.penetration)
+
+    def others(checks: Iterable[Check]) -> list[Check]:
+        return [check for check in checks if check.name != ROOT]
+
+    def declare() -> list[Check]:
+        return [Check(ROOT, "root", tuple(roots(None, 0.0))), *others(joint.declare())]
+
+    return (
+        replace(joint, roots=roots, declare=declare),
+        replace(own, declare=lambda: others(own.declare())),
+    )
+
+
 def _own_joint(solve: Callable[[], Joint]) -> Joint:
     try:
         return solve()
@@ -219,21 +255,24 @@ def sectioned_joint(
     joint = geometry.sites(replace(inputs, has_misalignment=is_bent or bool(misalignment)), notes)
     thickness = dict(geometry.section).get("thickness") or toes[0].plate_thickness or 1.0
     parts = toe_parts(joint, inputs.load_steps)
-    fits = _fitting(parts, own, thickness, notes)
+    fits = _fitting(parts, own, thickness, inputs.has_design_life, notes)
     notes.assume(
         "The notch stress is an estimate: the section's factors in tension and in bending multiply "
         "the membrane and bending parts of the structural stress at each toe point. Every notch of "
         "the section, on either face, is taken to stand at every point."
     )
-    if inputs.methods and not inputs.needing(*READS_THE_NOTCH):
+    is_assessed = bool(inputs.needing(*READS_THE_NOTCH))
+    if inputs.methods and not is_assessed:
         notes.warn(
             f"No life of this case reads the notch of {KEY}: add one, such as "
             "[life.averaged_stress]. Only its misalignment and its own checks are counted.",
             "section-without-a-life",
             Rank.MINOR,
         )
-    whole = set(parts.welds.tolist()) - set(parts.welds[~(fits & parts.is_exact)].tolist())
-    if dict(geometry).get("assess") == "effective":  # whose shear the section does not take
-        whole.clear()
-    placed = PlacedSection(own, _points(parts[fits], toes, thickness, notes), frozenset(whole))
+    is_whole = bool(((fits & parts.is_exact) | np.isin(parts.kinds, _ON_NO_FACE)).all())
+    is_whole &= dict(geometry).get("assess") != "effective"  # whose shear it does not take
+    if isinstance(geometry.section, LoadCarryingGeometry) and not joint.screening:
+        joint, own = _with_throat(joint, own, geometry.section)
+    points = _points(parts[fits], toes, thickness, notes)
+    placed = PlacedSection(own, points, is_assessed, is_whole)
     return replace(joint, section=placed, judged=(*joint.judged, *own.judged))

@@ -320,8 +320,10 @@ class PlacedSection:
     own: Joint
     """The section by itself."""
     points: ToePoints
-    whole_welds: frozenset[str]
-    """The welds whose toe it assesses in full, so that they need no hot-spot check."""
+    is_assessed: bool
+    """Whether a method of the case reads its notch."""
+    is_whole: bool
+    """Whether it serves every toe on a plate's face in full, so none needs a hot-spot check."""
 
     @property
     def km(self) -> float:

@@ -24,6 +24,7 @@ from fepipe.joints.site import (
 from fepipe.life.site_loads import SiteLoads
 
 READS_THE_NOTCH = frozenset({Need.KF, Need.FIELD, Need.ROUNDING})
+_TOE = "section, toe"
 _AT_A_TOE = (0.7, 1.0, 1.3)
 """The factor in bending over that in tension, as the notches of welds have it."""
 _AT_A_ROOT = (-1.0, -0.3, 0.3, 1.0)
@@ -107,8 +108,10 @@ def add_section_checks(
     """Add the section's `own` checks to the structure's, which has the plate and shear itself."""
     for name, check in checks.items():
         if check.role == "toe" and name.rpartition(", ")[2] == "toe":
-            is_whole = {site.weld.name for site in check.sites} <= section.whole_welds
-            checks[name] = replace(check, has_section=is_whole)
+            checks[name] = replace(check, has_section=section.is_whole)
+    if section.is_assessed and not section.is_whole:
+        toes = [site for site in section.own.sites if site.place.kind == "toe"]
+        checks[_TOE] = Check(_TOE, "toe", placed_sites(section, loads, toes))
     for check in own:
         is_toe = check.role == "toe" and all(site.place.kind == "toe" for site in check.sites)
         if is_toe or check.name in (PLATE, OTHER_FACE, ALONG) or check in section.own.judged:

@@ -64,7 +64,7 @@ def test_every_method_gives_the_sections_own_life_under_each_kind_of_load(tmp_pa
 
 
 def test_load_cases_and_events_give_the_life_of_the_sections_own_two_channels(tmp_path):
-    history = dict(zip("mb", np.random.default_rng(1).normal(size=(2, 60)), strict=True))
+    history = dict(zip("mb", np.random.default_rng(1).normal(size=(2, 24)), strict=True))
     in_mpa = {"m": 70 * history["m"] + 10 * history["b"], "b": 50 * history["b"]}
     own = {"history": in_mpa, "channel": "m", "bending_channel": "b"}
     cases = [{"step": 1, "channel": "m", "per": 1}, {"step": 2, "channel": "b", "per": 1}]
@@ -113,10 +113,42 @@ def test_a_load_carrying_fillets_root_reaches_the_verdict(tmp_path):
     own = run(section, {"stress_range": 40, "bending_range": 20, "design_cycles": 1e6})
     assert (found.verdict.status, found.verdict.check) == ("fails", "root")
     assert found.verdict.utilisation == pytest.approx(own.verdict.utilisation, rel=0.003)
+    throat = {"throat": {"curve": "IIW FAT36"}}
+    own = run(section, {"stress_range": 40, "bending_range": 20}, throat)
+    found = run(even(tmp_path, (40, 20)) | {"section": section}, None, throat)
+    assert lives(found) == pytest.approx(lives(own), rel=0.01)
+
+
+def test_all_welds_agree_with_the_toe_given_by_hand(root, tmp_path):
+    case = fepipe.load_case(root / "workflows/load_cases.toml").model_dump(exclude_unset=True)
+    load, by_hand = case["load"], case["geometry"] | {"section": TEE}
+    model = {"kind": "result", "file": by_hand["file"], "welds": "auto", "section": TEE}
+    one, every = run(by_hand, load), run(model, load)
+    assert every.verdict.utilisation == pytest.approx(one.verdict.utilisation, rel=0.05)
+    assert every.welds[0].utilisation == pytest.approx(every.verdict.utilisation)
+    assert states(every)["toe on an edge"] == "assessed"
+    allowances = [step.value for step in one.stress.steps if step.name.startswith("Allowance")]
+    assert allowances == [1.2, 1.25]
+    fepipe.save(one, tmp_path)
+    assert f"The {one.site} governs, at (50, " in (tmp_path / "report.html").read_text()
+    assert len((tmp_path / "seam.csv").read_text().splitlines()) == 1 + len(one.seam_cases.points)
+
+
+def test_a_rib_across_the_whole_plate_has_no_allowance(tmp_path):
+    axes = np.linspace(-10, 40, 11), np.linspace(0, 80, 5), [0, 5, 10, 20]
+    for width, count in (80, 0), (40, 2):
+        points, cells = grid(
+            "hexahedron20", *axes, keep=lambda x, y, z, w=width: z < 10 or (x < 10 and y < w)
+        )
+        stress = tensors(len(points), xx=100)
+        model = {"file": write(tmp_path / "a.vtu", "hexahedron20", points, cells, S=stress)}
+        model |= {"kind": "result", "thickness": 10, "toe": [10, 30, 10], "direction": [1, 0, 0]}
+        steps = run(model | {"section": TEE}).stress.steps
+        assert sum(step.name.startswith("Allowance") for step in steps) == count
 
 
 def test_a_scans_misalignment_is_counted_once_by_every_method(tmp_path):
-    section = scan(tmp_path, profiles.misaligned(offset=1.0), span=200)
+    section = scan(tmp_path, profiles.misaligned(offset=1.0, spacing=0.05), span=200)
     life, load = AVERAGED | {"hot_spot": {"curve": "IIW FAT100"}}, {"stress_range": 100}
     model, own = even(tmp_path, (100, 0)), run(section, load, life)
     found = run(model | {"section": section}, None, life)

@@ -18,7 +18,7 @@ def attachments():
 def estimates(sizes, folder):
     """The estimate over the solved stress in tension and in bending, for two sections.
 
-    The first has an attachment as thick as the gusset, and the second as thick as the gusset is long.
+    The first's attachment is as thick as the gusset, and the second's as the gusset is long.
     """
     solid = sizes | {"kind": "longitudinal_attachment", "toe_radius": 1}
     solved = fepipe.run({"geometry": solid, "load": {"stress_range": 1}, "life": _AVERAGED})
