@@ -74,7 +74,8 @@ def test_a_seam_is_sorted_and_stepped_along_by_keyboard_on_a_phone(opened, explo
         page.locator("th button").last.press("Tab")
         page.keyboard.press("End")
         page.keyboard.press("ArrowUp")
-        assert page.inner_text("#name") == (name := column(page, 1)[-2])
+        name = column(page, 1)[-2]
+        assert page.inner_text("#name") == name
         toe = stored["sections"][0]["toes"]["right" in name]
         assert shown(page, "Height") == pytest.approx(toe["height"], rel=1e-4)
 
