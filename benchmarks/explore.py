@@ -47,7 +47,7 @@ def measure(job: str, file: Path) -> dict[str, float]:
     else:
         from fepipe.scans import section
 
-        timed(section, "stored_contour")
+        timed(section, "stored_contours")
         result = fepipe.profile(file, thickness=10, jobs=1, solve=job == "solved")
     fepipe.save(result, file.with_name("out"))
     page = (file.with_name("out") / "explore.html").read_bytes()
@@ -76,7 +76,7 @@ def main() -> None:
             command = [sys.executable, __file__, "--job", job, file]
             one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
             cost = json.loads(subprocess.check_output(command, env=one_thread))
-        page, contours = cost["explore_html"], cost.get("stored_contour", 0.0)
+        page, contours = cost["explore_html"], cost.get("stored_contours", 0.0)
         rest = cost["whole"] - page - contours
         print(
             f"{what}: {cost['bytes'] / 1e6:.1f} MB in {page:.2f} s, which adds {page / rest:.1%} "
