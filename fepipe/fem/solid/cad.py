@@ -77,13 +77,13 @@ class Sizes:
 
 
 @contextmanager
-def _blaming(what: str, kind: type[FepipeError] = FepipeError) -> Iterator[None]:
+def _blaming(what: str) -> Iterator[None]:
     try:
         yield
     except FepipeError:
         raise
     except Exception as error:  # gmsh raises nothing more specific
-        raise kind(f"{what} ({' '.join(str(error).split())[:200]})") from None
+        raise FepipeError(f"{what} ({' '.join(str(error).split())[:200]})") from None
 
 
 def point_text(point: Sequence[float] | FloatArray) -> str:
@@ -108,8 +108,10 @@ def _fuse(folder: Path) -> int:
     """Write the file's solids as one body, and return how many they were."""
     with gmsh_model({"Geometry.ToleranceBoolean": FUSING_GAP}) as model:
         occ = model.occ
-        with _blaming("cannot be read as STEP: it is damaged, or holds no shape", InputError):
+        try:
             occ.importShapes(str(folder / STEP_FILE), highestDimOnly=False)
+        except Exception:  # whose text only names the copy in the folder
+            raise InputError("cannot be read as STEP: it is damaged, or holds no shape") from None
         solids, faces = occ.getEntities(3), len(occ.getEntities(2))
         if not solids:
             held = f"only {faces:,} {'face' if faces == 1 else 'faces'}"

@@ -71,7 +71,17 @@ def _step_text(path: Path) -> bytes:
         raise InputError("is not a STEP file, which starts with ISO-10303-21: export it as one")
     if _END not in text:
         raise InputError("is truncated: it lacks its last line. Copy or export the file again")
-    return text[text.index(_START) :]
+    text = text[text.index(_START) : text.rindex(_END)] + _END + b";\n"
+    _refuse_lost_shapes(text)
+    return text
+
+
+def _refuse_lost_shapes(text: bytes) -> None:
+    """OpenCASCADE would leave out a body whose entry is lost, and read the others."""
+    entries = set(re.findall(rb"#(\d+)\s*=", text))
+    for items in re.findall(rb"SHAPE_REPRESENTATION\s*\(\s*'[^']{0,300}'\s*,\s*\(([^()]*)", text):
+        for lost in sorted(set(re.findall(rb"#(\d+)", items)) - entries):
+            raise InputError(f"is damaged: it lacks entry #{lost.decode():.20}. Export it again")
 
 
 def _stated_units(text: bytes) -> str | None:

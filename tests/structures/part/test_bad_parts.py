@@ -1,5 +1,7 @@
 """Each thing that can be wrong with a part gets one message, before anything is solved."""
 
+import re
+
 import pytest
 
 import fepipe
@@ -86,12 +88,19 @@ def test_bodies_a_hair_apart_are_fused(tmp_path):
         (lambda text: text[:9000], "is truncated"),
         (lambda text: text + " " * shape.MOST_BYTES, "and the limit is 50 MB"),
         (lambda text: text[:9000] + text[12000:], "damaged"),
+        (lambda text: re.sub(r"#\d+ = MANIFOLD_SOLID_BREP.*", "", text), "lacks entry #"),
     ],
 )
 def test_a_broken_file_is_named(change, words, tmp_path):
     (file := tmp_path / "part.step").write_text(change(parts.EXAMPLE.read_text()))
     assert "part.step: " in (message := refusal(file=file))
     assert words in message
+
+
+def test_a_file_with_a_bom_windows_line_ends_and_no_last_semicolon_is_read(tmp_path):
+    text = parts.write(tmp_path / "rib.step", parts.rib).read_text().rstrip(";\n")
+    (file := tmp_path / "saved.step").write_text(text, "utf-8-sig", newline="\r\n")
+    assert fepipe.inspect(file).volume == pytest.approx(10 * (1000 + 300 + 49))
 
 
 @pytest.mark.parametrize(
