@@ -1,18 +1,19 @@
 """A solved part as the result that is checked, with the error of each governing stress."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import make_dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from fepipe.core.results import Notes, Step
+from fepipe.core.results import Notes, Step, listed
 from fepipe.errors import InputError, suggestion
-from fepipe.joints.site import Joint, JointInputs, Site
+from fepipe.joints.site import Check, Joint, JointInputs, Site
 from fepipe.stress.hot_spot import STRUCTURAL
 from fepipe.structures.field import ResultField
 from fepipe.structures.part.analysis import SolvedPart
 from fepipe.structures.part.result import PartResult
+from fepipe.structures.part.unwelded import unwelded_check
 from fepipe.structures.sites import ResultGeometry, joint_of
 from fepipe.structures.source import StressSource
 from fepipe.structures.structural import structural_sites
@@ -44,6 +45,23 @@ def _with_error(site: Site, error: float | None) -> Site:
     return replace(site, stress=site.stress.model_copy(update=update))
 
 
+def _loads_left_out(part: SolvedPart, steps: Sequence[int], together: bool) -> Iterator[Check]:
+    """Stop a pass where a load that is not assessed could govern. A channel may be of any size."""
+
+    def largest(chosen: Sequence[int]) -> float:
+        return max(each.hot_spot for each in part.errors(chosen, False))
+
+    others = [step for step in range(1, len(part.loading.loads) + 1) if step not in steps]
+    if idle := [str(step) for step in others if together or largest([step]) > largest(steps)]:
+        cause = "has no channel in load.cases" if together else "stresses a toe more"
+        yield Check.unchecked(
+            "loads left out",
+            f"The verdict leaves out step{'s' * (len(idle) > 1)} {listed(idle)} of geometry.loads, "
+            f"{'each of ' * (len(idle) > 1)}which {cause}. Assess every load that varies in "
+            "service; if that is done in another case, waive this check.",
+        )
+
+
 def part_joint(
     geometry: ResultGeometry, part: SolvedPart, inputs: JointInputs, notes: Notes
 ) -> Joint:
@@ -64,7 +82,17 @@ def part_joint(
     bases, key = (type(joint.findings),), ("part", PartResult)
     findings = make_dataclass("PartFindings", [key], bases=bases, frozen=True, kw_only=True)
     result = part.result.model_copy(update={"errors": errors})
-    return replace(joint, sites=sites, findings=findings(**vars(joint.findings), part=result))
+    found = findings(**vars(joint.findings), part=result)
+
+    def declare() -> Iterator[Check]:
+        yield from joint.declare()
+        together = bool(inputs.load_steps)
+        nominal = None if sites[0].unit_stresses else geometry.nominal_stress
+        from_rest = len(steps) == 1 and not together and nominal is None
+        yield unwelded_check(part, [0] * from_rest + [*steps], together, nominal)
+        yield from _loads_left_out(part, steps, together)
+
+    return replace(joint, sites=sites, findings=found, declare=declare)
 
 
 def part_field(

@@ -106,8 +106,7 @@ class MeshPlan:
     @property
     def wall(self) -> float:
         """The thickness that sets the largest elements: the part's mean, or near a toe's."""
-        mean = 2 * self.shape.volume / self._area
-        return min([mean, *(1.5 * zone.thickness for zone in self.zones)])
+        return min([self.shape.wall, *(1.5 * zone.thickness for zone in self.zones)])
 
     def unknowns(self, density: float) -> float:
         """Return an estimate of a mesh's unknowns, which leaves out small features."""

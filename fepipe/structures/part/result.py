@@ -48,6 +48,11 @@ class PartShape(Record):
     faces: list[PartFace]
     surface: PartSurface
 
+    @property
+    def wall(self) -> float:
+        """About the mean thickness of its plates, mm."""
+        return 2 * self.volume / sum(face.area for face in self.faces)
+
 
 class PartInspection(Result, PartShape):
     """The faces of a STEP file."""

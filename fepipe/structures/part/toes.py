@@ -74,6 +74,33 @@ def _is_halved(toe: Toe, planes: Sequence[FloatArray]) -> bool:
     )
 
 
+def _mirrored(
+    row: WeldRow, rows: Sequence[WeldRow], planes: Sequence[FloatArray], notes: Notes
+) -> WeldRow:
+    """Return a row that says whether its plate may end at the weld in the whole part.
+
+    A plate that runs into a plane of symmetry seems to end there. It runs on if the other plate
+    ends on it; and if that one seems to run on, but is halved, the two cross and either may end.
+    """
+
+    def meet(halved: Toe, other: Toe) -> bool:
+        return bool(halved.weld == other.weld and other.plate_ends) and any(
+            _is_halved(halved, [plane]) and (np.abs(other.directions @ plane[1]) > 0.99).all()
+            for plane in planes
+        )
+
+    if (toe := row.toe).kind != "corner":
+        return row
+    if any(each.toe.plate_ends and meet(each.toe, toe) for each in rows):
+        return row if row.where else replace(row, toe=replace(toe, plate_ends=None))
+    # A table is overruled too, as `fepipe welds` wrote it without knowing the planes.
+    if not toe.plate_ends and any(meet(toe, each.toe) for each in rows):
+        text = "With their mirror images the plates cross at {}, so that plate may end at its weld."
+        notes.gather("assumption", text, toe.name)
+        return replace(row, toe=replace(toe, plate_ends=True))
+    return row
+
+
 def _as_checked(row: WeldRow, rule: str, planes: Sequence[FloatArray], notes: Notes) -> WeldRow:
     """Return a row with its whole plate's thickness, and with a rule that no mesh will change."""
     toe = row.toe
@@ -117,7 +144,8 @@ def place_toes(
         notes.assume("No weld was found, so the mesh is refined nowhere, and has no stated error.")
         return PartToes()
     notes.withdraw("measured-thickness")
-    rows = tuple(_as_checked(row, geometry.rule, planes, notes) for row in welds.rows)
+    whole = (_mirrored(row, welds.rows, planes, notes) for row in welds.rows)
+    rows = tuple(_as_checked(row, geometry.rule, planes, notes) for row in whole)
     # Nothing of the first mesh itself may be kept, as the toes are read on other meshes.
     welds = ModelWelds(welds.model, rows, welds.doubtful, welds.outline, welds.left_out)
     unsure = [*welds.left_out, *(toe for place in welds.doubtful for toe in place.toes)]
