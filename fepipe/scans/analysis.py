@@ -1,6 +1,6 @@
 """A whole scan: every section measured and solved, and the critical toe among them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
@@ -49,6 +49,7 @@ from fepipe.scans.section import (
     measure_section,
     solve_section,
 )
+from fepipe.scans.sharing import FEWEST_IN_SCAN, lenders, to_measure, with_copies
 from fepipe.scans.short_flaws import with_short_flaws
 from fepipe.scans.views import plot_data
 
@@ -146,31 +147,41 @@ def _outcomes(
     runs: Runs,
     batch: Batch,
     progress: Progress | None,
-) -> list[ScanSection | Failed]:
-    """Measure every section, and solve those for which no like one can stand."""
-    solve, chosen = partial(solve_section, plan), runs.to_solve()
-    marked = [replace(job, is_solved=job.number in chosen) for job in jobs]
-    outcomes = dict(enumerate(batch.map(solve, marked, progress if len(jobs) > 1 else None), 1))
-    measured = [each for each in outcomes.values() if not isinstance(each, Failed)]
-    lent = runs.lent(measured, chosen)
-    if rest := sorted({each.number for each in measured} - chosen - set(lent)):
-        outcomes.update(zip(rest, batch.map(solve, [jobs[n - 1] for n in rest]), strict=True))
-    return list((outcomes | lent).values())
+) -> tuple[dict[int, ScanSection | Failed], dict[int, int]]:
+    """Measure and solve the sections for which no like one can stand.
+
+    Return those that were measured, and the lender of each other one, both by number.
+    """
+    outcomes: dict[int, ScanSection | Failed] = {}
+
+    def add(numbers: set[int], solved: set[int], progress: Progress | None = None) -> None:
+        if marked := [replace(jobs[n - 1], is_solved=n in solved) for n in sorted(numbers)]:
+            found = batch.map(partial(solve_section, plan), marked, progress)
+            outcomes.update(zip(sorted(numbers), found, strict=True))
+
+    chosen = runs.to_solve() if plan.solves else set()
+    add(to_measure(runs.shapes, chosen), chosen, progress if len(jobs) > 1 else None)
+    shared = lenders(runs.shapes, outcomes)
+    add({job.number for job in jobs} - outcomes.keys() - shared.keys(), chosen)
+    if plan.solves:
+        measured = [each for each in outcomes.values() if not isinstance(each, Failed)]
+        lent = runs.lent(measured, chosen)
+        rest = {each.number for each in measured} - chosen - lent.keys()
+        add(rest, rest)
+        outcomes.update(lent)
+    return outcomes, shared
 
 
-def _solve_sections(
+def _sorted_out(
     plan: ScanPlan,
     jobs: Sequence[SectionPoints],
-    runs: Runs,
-    batch: Batch,
-    progress: Progress | None,
+    outcomes: Mapping[int, ScanSection | Failed],
     front: ScannedFace,
     name: object,
 ) -> tuple[list[ScanSection], list[SkippedSection]]:
     """Return the sections that were measured, and those that had to be skipped."""
-    outcomes = _outcomes(plan, jobs, runs, batch, progress)
     sections, skipped = [], []
-    for job, outcome in zip(jobs, outcomes, strict=True):
+    for job, outcome in ((jobs[n - 1], outcomes[n]) for n in sorted(outcomes)):
         if not isinstance(outcome, Failed):
             sections.append(outcome)
         else:
@@ -251,9 +262,14 @@ def analyse_scan(
     plan, jobs, front = plan_scan(geometry, solver, material, critical_distance, notes)
     plan, wanted = replace(plan, solves=solves), wanted or Requirement.of(None)
     pilots = [face.pilot for face in front.parts]
-    runs = Runs.of(jobs, pilots) if solves else Runs.apart(len(jobs))
-    sections, skipped = _solve_sections(plan, jobs, runs, batch, progress, front, geometry.file)
+    is_long = len(jobs) >= 2 * FEWEST_IN_SCAN
+    runs = Runs.of(jobs, pilots) if solves or is_long else Runs.apart(len(jobs))
+    outcomes, shared = _outcomes(plan, jobs, runs, batch, progress)
+    sections, skipped = _sorted_out(plan, jobs, outcomes, front, geometry.file)
     sections = pooled(plan, sections, runs, notes)
+    sections = with_copies(sections, shared, [job.position for job in jobs], solves, notes)
+    # A copy that is solved again must show the same toes and hollows as its record.
+    jobs = [replace(job, faces=jobs[shared.get(job.number, job.number) - 1].faces) for job in jobs]
     sections, short_flaws = with_short_flaws(plan, jobs, sections, notes)
     add_scan_notes(plan, sections, skipped, notes)
     loaded = [(section, toe) for section in sections for toe in section.notches if toe.loaded]

@@ -18,9 +18,13 @@ TABLE = "imperfections.csv"
 
 
 def _faces(sections: list[ScanSection]) -> Iterator[FaceGauges]:
-    positions = np.array([section.position for section in sections])
-    for gauges in zip(*(section.gauges for section in sections), strict=True):
-        yield FaceGauges(gauges[0].face, positions, gauges)
+    """Copies are left out, as they would hide the noise from section to section."""
+    steps = np.diff([section.position for section in sections])
+    step = float(np.median(steps)) if len(steps) else 0.0
+    measured = [section for section in sections if section.measured_in is None]
+    positions = np.array([section.position for section in measured])
+    for gauges in zip(*(section.gauges for section in measured), strict=True):
+        yield FaceGauges(gauges[0].face, positions, gauges, step)
 
 
 def _left_out(unassessed: list[Unassessed]) -> list[str]:

@@ -1,7 +1,7 @@
 """Pooling along the seam what differs only by noise: the offset, the kink and each toe's stress.
 
-The worst of many noisy readings is too high, and the more so the longer the scan. Every section
-is measured. Of a long run of like sections only some are solved, and lend the rest their stresses.
+The worst of many noisy readings is too high, and the more so the longer the scan. Of a long
+run of like sections only some are solved, and lend the rest their stresses.
 """
 
 import math
@@ -14,7 +14,7 @@ import numpy as np
 
 from fepipe.arrays import FloatArray, IntArray
 from fepipe.core.results import Notes
-from fepipe.geometry.scan.likeness import FEWEST_SECTIONS, alike_halves, alike_runs, noise_along
+from fepipe.geometry.scan.likeness import FEWEST_SECTIONS, alike_runs, likeness, noise_along
 from fepipe.geometry.scan.points import Side
 from fepipe.geometry.scan.section import LevelledSection
 from fepipe.scans.result import ScanSection, Toe, notch_name
@@ -41,18 +41,23 @@ class Runs:
 
     halves: Mapping[Side, IntArray]
     whole: IntArray
+    shapes: IntArray
+    """The same for sections that are alike in width, offset and kink too; 0 for an odd one."""
 
     @classmethod
     def of(cls, jobs: Sequence[SectionPoints], pilots: Sequence[LevelledSection]) -> Self:
         """`pilots` holds a typical section of each face."""
-        faces = [alike_halves([j.faces[n] for j in jobs], each) for n, each in enumerate(pilots)]
-        halves = {side: _joined([face[side] for face in faces]) for side in faces[0]}
-        return cls(halves, _joined(list(halves.values())))
+        faces = [likeness([j.faces[n] for j in jobs], each) for n, each in enumerate(pilots)]
+        halves = {side: _joined([face.halves[side] for face in faces]) for side in faces[0].halves}
+        whole = _joined(list(halves.values()))
+        shapes = _joined([whole, *(face.whole for face in faces)]) + 1
+        return cls(halves, whole, shapes * np.all([face.is_plain for face in faces], axis=0))
 
     @classmethod
     def apart(cls, count: int) -> Self:
         """Return those of sections that each stand for themselves."""
-        return cls({"left": np.arange(count), "right": np.arange(count)}, np.arange(count))
+        each = np.arange(count)
+        return cls({"left": each, "right": each}, each, 0 * each)
 
     def to_solve(self) -> set[int]:
         """Return the numbers of the sections that stand for the others."""
@@ -135,7 +140,7 @@ def pooled(
             counts[pool_of(section, toe)] += 1
             if section.solved_in is None and toe.kf_averaged is not None:
                 pools[pool_of(section, toe)].append(toe.plane_factors)
-    sizes = np.bincount(runs.whole)
+    sizes = np.bincount(runs.whole[[each.number - 1 for each in sections]])
     means = {key: np.mean(pool, axis=0).tolist() for key, pool in pools.items() if len(pool) > 1}
 
     def assessed(section: ScanSection, toe: Toe) -> Toe:
@@ -151,9 +156,5 @@ def pooled(
         notes.assume(
             "Where neighbouring sections differ by no more than the scan's noise, their offset, "
             "kink and averaged stress are pooled. A flaw within that noise is not seen."
-        )
-    if lent := sum(each.solved_in is not None for each in sections):
-        notes.assume(
-            f"{lent:,} of the {len(sections):,} sections take their stresses from a like neighbour."
         )
     return [each.with_notches([assessed(each, toe) for toe in each.notches]) for each in aligned]

@@ -207,6 +207,8 @@ class ScanSection(Record):
     """What grading reads. A finished result has none."""
     solved_in: int | None = None
     """The number of the like section whose stresses it has, unless it was solved itself."""
+    measured_in: int | None = None
+    """Likewise of the one whose sizes and contour it has, unless it was measured itself."""
 
     @property
     def notches(self) -> list[Toe]:

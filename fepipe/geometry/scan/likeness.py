@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +12,7 @@ from fepipe.arrays import BoolArray, FloatArray, IntArray
 from fepipe.geometry.scan.filtering import find_spatter, scanner_density
 from fepipe.geometry.scan.points import Points, Side, noise_of, robust_deviation, running_median
 from fepipe.geometry.scan.section import FEWEST_POINTS, LevelledSection
+from fepipe.geometry.scan.thinning import WIDEST_GAP
 
 FEWEST_SECTIONS = 8
 """Fewer cannot show their noise."""
@@ -23,6 +25,20 @@ _SPIKE = 2.5
 _FOR_MEDIAN = 200
 _LEAST_NOISE = 2e-4
 """mm. Coordinates are seldom written more finely."""
+_SLOT = 0.05, 4.0
+"""Three points in a row that lie so many mm and deviations under their neighbours may be a slot."""
+
+
+@dataclass(frozen=True, eq=False)
+class Likeness:
+    """The runs of like sections on one face, numbered for each section."""
+
+    halves: dict[Side, IntArray]
+    """For the half of the weld on each side of its middle, which may move against the other."""
+    whole: IntArray
+    """For the whole line, so that its width, offset and kink are alike too."""
+    is_plain: BoolArray
+    """Whether a line has nothing that the comparison overlooks, such as a gap or spatter."""
 
 
 def alike_runs(scores: FloatArray) -> IntArray:
@@ -66,16 +82,26 @@ def noise_along(values: FloatArray) -> float:
     return robust_deviation(np.diff(values, 2, axis=0).ravel()) / math.sqrt(6)
 
 
-def _cell_means(line: Points, usual: Points, edges: FloatArray, scatter: float) -> FloatArray:
-    """Return how far a line lies above the usual one in each cell; 0 where it has no points."""
+def _cell_means(
+    line: Points, usual: Points, edges: FloatArray, scatter: float
+) -> tuple[FloatArray, bool]:
+    """Return how far a line lies above the usual one in each cell, and whether that is all of it.
+
+    A cell without points has 0.
+    """
     if len(line) < FEWEST_POINTS:
-        return np.zeros(len(edges) - 1)
-    line = line[~find_spatter(line, np.full(len(line), scatter))[0]]
+        return np.zeros(len(edges) - 1), False
+    is_spatter, beads = find_spatter(line, np.full(len(line), scatter))
+    line = line[~is_spatter]
     above = line.imag - np.interp(line.real, usual.real, usual.imag)
+    gap = np.diff(line.real, prepend=edges[0], append=edges[-1]).max()
+    slot = ndimage.minimum_filter1d(running_median(above, 15) - above, 3).max()
+    is_plain = not beads and gap < WIDEST_GAP / 2 and slot < max(_SLOT[0], _SLOT[1] * scatter)
     middle = running_median(above, 5)
     above = middle + np.clip(above - middle, -_SPIKE * scatter, _SPIKE * scatter)
     ends = np.searchsorted(line.real, edges)
-    return np.asarray(np.diff(np.append(0, above.cumsum())[ends]) / np.maximum(np.diff(ends), 1))
+    means = np.diff(np.append(0, above.cumsum())[ends]) / np.maximum(np.diff(ends), 1)
+    return means, bool(is_plain)
 
 
 def _aligned(above: FloatArray, x: FloatArray, slopes: FloatArray) -> FloatArray:
@@ -87,13 +113,14 @@ def _aligned(above: FloatArray, x: FloatArray, slopes: FloatArray) -> FloatArray
     return above
 
 
-def alike_halves(cuts: Sequence[Points], pilot: LevelledSection) -> dict[Side, IntArray]:
-    """Return the runs of like sections, for the half of the weld on each side of its middle."""
+def likeness(cuts: Sequence[Points], pilot: LevelledSection) -> Likeness:
+    """Return the runs of like sections. `pilot` is a typical one."""
     apart = np.arange(len(cuts))
     if len(cuts) < FEWEST_SECTIONS or pilot.lone_side:
-        return {"left": apart, "right": apart}
+        return Likeness({"left": apart, "right": apart}, apart, np.zeros(len(cuts), dtype=bool))
     first, last = pilot.points.real[[0, -1]]
     lines = [np.sort(pilot.from_given(cut)) for cut in cuts]
+    is_within = [not (abs(e.real - e.real.clip(first, last)) > WIDEST_GAP / 2).any() for e in lines]
     lines = [line[(line.real >= first) & (line.real <= last)] for line in lines]
     spacing, noise = (last - first) / len(pilot.points), noise_of(pilot.points)
     cell = max(_CELL, 1.05 * spacing)
@@ -101,7 +128,8 @@ def alike_halves(cuts: Sequence[Points], pilot: LevelledSection) -> dict[Side, I
     some = [line for line in lines[:: 1 + len(lines) // _FOR_MEDIAN] if len(line)] or [pilot.points]
     usual = fine + 1j * np.median([np.interp(fine, e.real, e.imag) for e in some], axis=0)
     scatter = max(1.5 * noise, _LEAST_NOISE)
-    above = np.array([_cell_means(line, usual, edges, scatter) for line in lines])
+    compared = [_cell_means(line, usual, edges, scatter) for line in lines]
+    above, is_plain = (np.array(each) for each in zip(*compared, strict=True))
     x, slopes = edges[1:] - cell / 2, np.diff(np.interp(edges, fine, usual.imag)) / cell
     is_left = x < (pilot.layout.left.origin + pilot.layout.right.origin).real / 2
 
@@ -117,4 +145,5 @@ def alike_halves(cuts: Sequence[Points], pilot: LevelledSection) -> dict[Side, I
             scores.append(means / max(np.sqrt(density / (cells * cell)), _LEAST_NOISE))
         return alike_runs(np.hstack(scores))
 
-    return {"left": runs(is_left), "right": runs(~is_left)}
+    halves: dict[Side, IntArray] = {"left": runs(is_left), "right": runs(~is_left)}
+    return Likeness(halves, runs(np.ones_like(is_left)), is_plain & is_within)

@@ -29,6 +29,8 @@ class FaceGauges:
     face: Face
     positions: FloatArray
     gauges: Sequence[Gauge]
+    step: float
+    """The usual distance between two sections of the scan; 0 for a single one."""
 
     def _usual(self, key: str) -> float:
         return float(np.median([getattr(each, key) for each in self.gauges]))
@@ -44,11 +46,6 @@ class FaceGauges:
     @cached_property
     def middle(self) -> float:
         return self._usual("middle")
-
-    @cached_property
-    def step(self) -> float:
-        """The usual distance between two sections; 0 for a single one."""
-        return float(np.median(np.diff(self.positions))) if len(self.positions) > 1 else 0.0
 
     @property
     def hidden_depth(self) -> float:
