@@ -337,3 +337,17 @@ def test_a_table_of_scans_has_each_governing_toe_and_compares_processes(tmp_path
     tables["study"]["group_by"] = "proces"
     with pytest.raises(fepipe.InputError, match="did you mean 'process'"):
         fepipe.study(tables, jobs=1)
+
+
+def test_a_steep_flank_in_a_single_line_is_not_taken_for_a_spike():
+    """That line's bead has a flank of 42°, and its 1.5 mm of excess metal meet level B."""
+    cloud, steep = SOUND.scan(LINE, 12, 1), replace(SOUND, angle=42).scan(LINE, 12, 1)
+    result = graded(np.vstack([cloud[cloud[:, 1] != 6], steep[steep[:, 1] == 6]]), quality="B")
+    assert (result.quality.level, result.quality.status) == ("C", "fails")
+    assert worst(result, "toe angle").size == pytest.approx(138, abs=2)
+    assert [(each.start, each.end) for each in result.repairs] == [pytest.approx((5.5, 6.5))] * 2
+
+
+def test_a_pass_on_lines_that_are_far_apart_says_what_it_leaves_out():
+    quality = graded(SOUND.scan(LINE, 12, 4), quality="B").quality
+    assert "whatever lies between two sections, which are 4 mm apart" in quality.unseen

@@ -25,8 +25,8 @@ _SPIKE = 2.5
 _FOR_MEDIAN = 200
 _LEAST_NOISE = 2e-4
 """mm. Coordinates are seldom written more finely."""
-_SLOT = 0.05, 4.0
-"""Three points in a row that lie so many mm and deviations under their neighbours may be a slot."""
+_ROW = 0.05, 4.0
+"""Three points in a row, so many mm and deviations off the others, may be a slot or spatter."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,12 +91,13 @@ def _cell_means(
     """
     if len(line) < FEWEST_POINTS:
         return np.zeros(len(edges) - 1), False
-    is_spatter, beads = find_spatter(line, np.full(len(line), scatter))
-    line = line[~is_spatter]
-    above = line.imag - np.interp(line.real, usual.real, usual.imag)
-    gap = np.diff(line.real, prepend=edges[0], append=edges[-1]).max()
-    slot = ndimage.minimum_filter1d(running_median(above, 15) - above, 3).max()
-    is_plain = not beads and gap < WIDEST_GAP / 2 and slot < max(_SLOT[0], _SLOT[1] * scatter)
+    x, raw = line.real, line.imag - np.interp(line.real, usual.real, usual.imag)
+    is_kept = ~find_spatter(line, np.full(len(line), scatter))[0]
+    line, above = line[is_kept], raw[is_kept]
+    proud = raw - np.interp(x, line.real, running_median(above, 15))
+    row = max(ndimage.minimum_filter1d(sign * proud, 3).max() for sign in (1, -1))
+    gap = np.diff(x, prepend=edges[0], append=edges[-1]).max()
+    is_plain = gap < WIDEST_GAP / 2 and row < max(_ROW[0], _ROW[1] * scatter)
     middle = running_median(above, 5)
     above = middle + np.clip(above - middle, -_SPIKE * scatter, _SPIKE * scatter)
     ends = np.searchsorted(line.real, edges)

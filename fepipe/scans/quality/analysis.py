@@ -130,6 +130,8 @@ def _unseen(wanted: Requirement, faces: Sequence[FaceGauges]) -> list[str]:
         unseen.append("the throat, the legs and the convexity")
     elif wanted.settings.throat is None:
         unseen.append(f"the throat, of at least {min(throats):.2f} mm, as no nominal one is given")
+    if (step := faces[0].step) > 1.01 * WIDEST_GAP:
+        unseen.append(f"whatever lies between two sections, which are {step:.2g} mm apart")
     if lacking := [key for key in iso_5817().rows if key not in wanted.limits.rows]:
         names = listed([key.replace("_", " ") for key in lacking])
         unseen.append(f"those that {wanted.limits.name} has no limit on ({names})")

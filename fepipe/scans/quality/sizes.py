@@ -7,11 +7,12 @@ from functools import cached_property
 from typing import cast
 
 import numpy as np
+from scipy.ndimage import median_filter, minimum_filter1d
 
 from fepipe.arrays import BoolArray, FloatArray
 from fepipe.geometry.scan.points import Points, robust_deviation, running_median
 from fepipe.geometry.scan.relief import runs
-from fepipe.scans.quality.gauging import LEG, SHALLOWEST, THROAT
+from fepipe.scans.quality.gauging import GRID, LEG, SHALLOWEST, THROAT
 from fepipe.scans.quality.result import Face, Gauge, Kind, WeldSide
 
 HOLLOWS = ("undercut", "gouge", "underfill", "crater", "root concavity")
@@ -20,6 +21,8 @@ _POOLED, _REAL = 9, 4.0
 """A size is the median over so many sections, unless it is so many deviations away from that."""
 _CLOSE = 1.0
 """A bead's slope changes little between sections that are within this many mm."""
+_APART = 0.08, 6.0
+"""A flank that is so many mm and deviations of the noise off its neighbours' has its own angle."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,14 +111,21 @@ def _pooled(values: FloatArray, scatter: float, most: float = math.inf) -> tuple
     return pooled, deviation
 
 
-def _without_strays(angles: FloatArray, step: float) -> FloatArray:
-    """Return the angles without any that no neighbour bears out, as a spike may mislead a fit."""
+def _without_strays(angles: FloatArray, face: FaceGauges, side: WeldSide) -> FloatArray:
+    """Return the angles without any that nothing bears out, as a spike may mislead a fit.
+
+    A neighbour may bear one out, and so may a flank that stands apart from its neighbours'.
+    """
     is_known = np.isfinite(angles)
-    if is_known.sum() < _POOLED or step > 1.01 * _CLOSE:
+    if is_known.sum() < _POOLED or face.step > 1.01 * _CLOSE:
         return angles
+    heights = np.nan_to_num(np.array([each.heights for each in face.gauges], dtype=float))
+    flank = heights[:, np.abs(GRID - (0.35 if side == "right" else -0.35)) < 0.16]
+    apart = np.abs(flank - median_filter(flank, (3, 1), mode="mirror"))
+    is_own = minimum_filter1d(apart, 3).max(axis=1) > max(_APART[0], _APART[1] * face.noise)
     kept = angles.copy()
     kept[is_known] = running_median(angles[is_known], 3)
-    return kept
+    return np.where(is_own, angles, kept)
 
 
 def _join_craters(found: Mapping[tuple[str, WeldSide], Sizes]) -> None:
@@ -172,7 +182,7 @@ def _sizes(
         is_height = kind in ("excess metal", "convexity")  # which rests on no fit
         values, deviation = _pooled(values, scatter, 4 * scatter if is_height else math.inf)
         if kind == "toe angle":
-            values = _without_strays(values, face.step)
+            values = _without_strays(values, face, side)
         errors = bias + 2 * deviation
     values = np.abs(values) if kind == "offset" else values
     return Sizes(face, cast(Kind, kind), side, values, errors, places, np.zeros(len(values)))
