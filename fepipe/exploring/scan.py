@@ -80,7 +80,7 @@ def _remarks(scan: ProfileResult, section: ScanSection, toe: Toe) -> list[str]:
         f"The stresses are those of section {section.solved_in}, which is like this one.": (
             section.solved_in is not None
         ),
-        f"The sizes and the contour are those of section {section.measured_in}, which is like it.": (
+        f"The sizes and the contour are those of section {section.measured_in}.": (
             section.measured_in is not None
         ),
         "The worst path starts beside the toe.": not toe.path_at_toe,
