@@ -174,7 +174,7 @@ def _treated(
     )
 
 
-def _adds_residual(context: Context) -> bool:
+def adds_residual(context: Context) -> bool:
     """Whether a method of the case counts the residual stress, which was then given for that."""
     tables = context.inputs.methods
     curves = (getattr(table, "curve", None) for table in tables.values())
@@ -196,7 +196,7 @@ def _mean_rule(design: DesignCurve, settings: DesignSettings, context: Context) 
         ignored.append("compressive_credit")
     if ignored:
         only_compared = isinstance(settings, CurveSettings) and settings.curve != design.name
-        is_for_another = ignored == ["[residual]"] and _adds_residual(context)
+        is_for_another = ignored == ["[residual]"] and adds_residual(context)
         notes.gather(
             "assumption" if only_compared or is_for_another else "warning",
             f"The case's {' and '.join(ignored)} {'is' if len(ignored) == 1 else 'are'} ignored on "

@@ -15,6 +15,7 @@ from fepipe.joints.toe_field import SolvedField
 from fepipe.life.context import STRENGTHS, Context, LifeMethod
 from fepipe.life.stress_life.analysis import StressSolution
 from fepipe.life.stress_life.curves import AssessmentCurve
+from fepipe.life.stress_life.design_codes import adds_residual
 from fepipe.life.stress_life.page import stress_life_chapter
 from fepipe.life.stress_life.result import CurveUsed, StressLife, StructuralStressLife
 from fepipe.life.stress_life.schema import StructuralStressSettings
@@ -149,7 +150,7 @@ def _note_scope(thickness: float, context: Context) -> None:
     )
     if context.inputs.residual is not None:
         notes.gather(
-            "warning",
+            "assumption" if adds_residual(context) else "warning",
             "The case's [residual] is ignored on {}, as a design curve already includes a high "
             "tensile residual stress.",
             "the master curve",
