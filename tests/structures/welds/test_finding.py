@@ -93,7 +93,7 @@ def test_the_plate_round_a_rounded_gusset_does_not_end_at_it():
     across = kit.face([(x, -5, z) for x, z in ((-31, 10), (31, 10), (25, 16), (-25, 16))])
     parts += [*kit.sweep(2, [along], 50 * X), *kit.sweep(2, [across], 10 * Y)]
     parts.append(occ.addBox(-25, -5, 10, 50, 10, 35))
-    occ.fuse([(3, occ.addBox(-50, -25, 0, 100, 50, 10))], [(3, part) for part in parts])
+    occ.fuse([(3, occ.addBox(-40, -25, 0, 80, 50, 10))], [(3, part) for part in parts])
     xyz, cells = kit.mesh_freely(6)
     toes = fepipe.welds(meshio.Mesh(xyz, [("tetra10", cells)])).welds
     assert [bool(toe.plate_ends) for toe in toes if toe.line[0][2] < 11] == [False]
