@@ -45,6 +45,10 @@ _NOT_LISTED = 0.5
 _MANY_NODES = 200_000
 
 
+def _ends(row: WeldRow) -> bool:
+    return row.toe.kind == "corner" and bool(row.toe.plate_ends)
+
+
 def _least_throat(row: WeldRow) -> float:
     return min(_LEAST_THROAT, 0.7 * row.toe.thickness)
 
@@ -88,6 +92,7 @@ class ModelChecks(ModelSites):
         yield from self.toes
         yield from self._roots()
         yield from self._other_face()
+        yield from self._outside()
         reason = "It is read at each toe's farthest read-out point. The rest of the model is not."
         yield self._check(PLATE, "plate", stresses.plain((found.front_far,), sure), reason)
         if np.isnan(found.at_toe[:, stresses.points(sure)]).any():
@@ -141,6 +146,20 @@ class ModelChecks(ModelSites):
         if "shell" not in reader.model and (flush := on_face & is_butt & ~stresses.has_twin).any():
             reason = "A bead on one face has its back taken as fused and flush."
             yield self._check(FLUSH, "flush", stresses.component(found.back_far, flush, 0), reason)
+
+    def _outside(self) -> Iterator[Check]:
+        """Two shells that meet in an L have toes inside it, and may be welded outside too."""
+        stresses, rows = self.stresses, self.stresses.reader.rows
+        runs_on = {row.toe.weld for row in rows if row.toe.kind == "corner" and not _ends(row)}
+        in_corner = np.array([_ends(row) and row.toe.weld not in runs_on for row in rows])
+        if "shell" in self.welds.model and (toes := self.sure & in_corner).any():
+            toes &= ~stresses.has_twin
+            if len((outside := stresses.component(stresses.found.back, toes, 0)).points):
+                reason = (
+                    f"The corner at {self._named(toes)} may be welded outside too. If it is, add "
+                    "those toes to the table of welds; if not, waive this check."
+                )
+                yield self._check("outside of corners", "toe", outside, reason, bound=1.0)
 
     def _throat(self, toe: int, size: float, penetration: float, is_known: bool = True) -> Throat:
         """A shell does not show its welds: it has two, unless nothing at all is known of them."""

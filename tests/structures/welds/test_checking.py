@@ -174,6 +174,18 @@ def test_a_shell_with_one_face_does_not_pass_and_its_root_has_the_worst_mix(tmp_
     assert result.verdict.utilisation == pytest.approx(16 * (1 / 5 + 39 / 25) / 36, rel=2e-3)
 
 
+@pytest.mark.parametrize(("stress", "status"), [(90, "passes"), (110, "incomplete")])
+def test_the_outside_of_a_shells_corner_may_have_toes(stress, status, tmp_path):
+    """Half of the tee is an L. Its plate has 10 MPa inside the corner, and `stress` outside."""
+    mesh = meshio.read(tee(tmp_path, {"xx": 10}, {"zz": 5}))
+    cells, thickness = mesh.cells[0].data, mesh.cell_data["thickness"][0]
+    kept = mesh.points[cells, 0].min(axis=1) >= 0
+    mesh.point_data["S bottom"][:, 0] *= stress / 10
+    half = [("quad8", cells[kept])], mesh.point_data, {"thickness": [thickness[kept]]}
+    result = run(meshio.Mesh(mesh.points, *half), waive={"root": "Full penetration"})
+    assert result.verdict.status == status
+
+
 def ring_on_pipe():
     """An 8 mm ring round a pipe, with a fillet above it and a sharp corner below."""
     occ = modelkit.start_gmsh()
