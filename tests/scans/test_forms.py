@@ -55,6 +55,11 @@ def test_each_toe_of_a_tee_agrees_with_its_dimensions(scan):
     assert any("not scanned" in each for each in result.quality.unseen) == (scan == LINE.scan)
 
 
+@pytest.mark.parametrize(("scan", "status"), [(all_round, "passes"), (LINE.scan, "cannot tell")])
+def test_a_tee_meets_a_level_only_if_all_four_toes_were_scanned(scan, status):
+    assert profile(scan(tee()), quality="D", solve=False).quality.status == status
+
+
 def test_a_tee_passes_and_its_distortion_is_measured(verdict):
     assert verdict(all_round(tee()))[0] == "passes"
     section = profile(LINE.scan(tee(kink=2)), solve=False).sections[0]

@@ -89,6 +89,10 @@ def _hidden_rank(faces: Sequence[FaceGauges], limits: Limits, thickness: float) 
     return rank
 
 
+def _lacks_wall(faces: Sequence[FaceGauges]) -> bool:
+    return not all(each.has_wall for face in faces for each in face.gauges)
+
+
 def _doubts(
     wanted: Requirement, faces: Sequence[FaceGauges], thickness: float, notes: Notes
 ) -> Iterator[str]:
@@ -112,6 +116,11 @@ def _doubts(
             f"level needs them within {_FURTHEST_APART:g} mm. Lower any section_spacing, or scan "
             "more lines."
         )
+    if _lacks_wall(faces):
+        doubts["attachment-toes-not-scanned"] = (
+            "The sides of the attachment were not scanned, so an undercut at a toe on it would not "
+            "show. Scan each weld at a slant."
+        )
     for code, text in doubts.items():
         notes.tell(wanted.level, text, code, Rank.UNSAFE)
         yield text
@@ -121,7 +130,7 @@ def _unseen(wanted: Requirement, faces: Sequence[FaceGauges]) -> list[str]:
     """Return what is not graded: what no scan shows, and what this scan or these limits lack."""
     unseen, front = list(_UNSEEN), faces[0].gauges
     gauges = [each for face in faces for each in face.gauges]
-    if not all(each.has_wall for each in gauges):
+    if _lacks_wall(faces):
         unseen.append("the toes on the attachment, whose sides were not scanned")
     throats = [size for each in gauges for kind, _, size, *_ in each.readings if kind == THROAT]
     if front[0].kind == "butt":
@@ -248,7 +257,7 @@ def grade(
         max((int(getattr(each, key).max()) for each in graded), default=0)
         for key in ("at_best", "ranks", "at_worst")
     )
-    is_partial = left_out or faces[0].step > 1.01 * _FURTHEST_APART
+    is_partial = left_out or _lacks_wall(faces) or faces[0].step > 1.01 * _FURTHEST_APART
     worst = len(limits.levels) if is_partial else max(worst, _hidden_rank(faces, limits, thickness))
     doubts = [*_doubts(wanted, faces, thickness, notes), *left_out]
     status, reason = _judged(wanted, rows, doubts, thickness > limits.thicker_than)
