@@ -47,7 +47,7 @@ class ResultGeometry(LoadedSettings, Geometry):
     """Of the plate at the toe, mm. With `welds`, only for a shell whose file has no thickness."""
     direction: Direction | None = None  # type: ignore[assignment]
     """Away from the weld, along the plate. On a seam it holds at `toe`, or else at the start."""
-    welds: Literal["auto"] | InputFile | None = Field(default=None, union_mode="left_to_right")
+    welds: InputFile | Literal["auto"] | None = Field(default=None, union_mode="left_to_right")
     """Check every weld, in place of one toe: "auto" finds them, or else name the welds.csv that
     `fepipe welds` wrote, after your changes."""
 

@@ -111,3 +111,9 @@ def test_a_mesher_that_hangs_or_aborts_leaves_the_caller_standing(job, words, mo
     monkeypatch.setattr(cad, "read_body", job)
     with pytest.raises(fepipe.FepipeError, match=f"could not be meshed: the worker .*{words}"):
         fepipe.inspect(parts.EXAMPLE)
+
+
+def test_a_table_of_welds_that_is_missing_is_named():
+    keys = {"kind": "solid", "file": parts.EXAMPLE, "fixed": [0, 15, 5], "welds": "lost.csv"}
+    with pytest.raises(fepipe.InputError, match=r"geometry.welds: there is no file 'lost.csv'"):
+        fepipe.run({"geometry": keys | {"loads": [{"at": [140, 15, 5], "pressure": 1}]}})
