@@ -14,9 +14,9 @@ from fepipe.io.toml import read_toml
 
 CaseSource: TypeAlias = str | PathLike[str] | Mapping[str, Any] | Case
 _ABSURD = 1e30
-_OF_ANY_SIZE = ("constant", "title", "name")
+_OF_ANY_SIZE = ("constant", "title", "name", "report", "waive")
 """The constant of a steep curve, and labels."""
-_WITH_EXPONENT = re.compile(r"(?i)\s*([-+]?\d+\.?\d*e[-+]?\d+)(?:\s|$)")
+_WITH_EXPONENT = re.compile(r"(?i)\s*([-+]?\d+\.?\d*e[-+]?\d+)(?:\s|[a-z]{0,5}$)")
 _FILE_KEYS = ("file", "back", "seam_file")
 
 
@@ -83,6 +83,10 @@ def _refuse_absurd(value: Any, key: str = "") -> None:
     elif isinstance(value, list) and value and isinstance(value[0], Mapping):
         for number, inner in enumerate(value, start=1):
             _refuse_absurd(inner, f"{key}[{number}]")
+    elif isinstance(value, list):
+        # Beside ordinary numbers a tiny one is noise, and a huge one may mark a gap.
+        sizes = (abs(each) for each in value if isinstance(each, int | float))
+        _refuse_absurd(min(max(sizes, default=0), 1), key)
     elif isinstance(value, str) and (number_part := _WITH_EXPONENT.match(value)):
         _refuse_absurd(float(number_part[1]), key)
     elif isinstance(value, int | float) and value and not 1 / _ABSURD <= abs(value) <= _ABSURD:

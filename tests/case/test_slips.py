@@ -77,6 +77,8 @@ def test_a_row_of_dashes_for_units_is_no_reading(tmp_path):
     ("load", "key"),
     [
         ({"history": [0, 90, 0], "duration": 1e-300}, r"load\.duration"),
+        ({"history": [0, 90, 0], "duration": "1e-300h"}, r"load\.duration"),
+        ({"history": [0, 1e-300, 0]}, r"load\.history"),
         ({"stress_range": 90, "scale": "1e300"}, r"load\.scale"),
         ({"events": [{"stress_range": 90, "repeats": 1e300}]}, r"load\.events\[1\]\.repeats"),
     ],
@@ -85,3 +87,8 @@ def test_an_absurd_value_is_refused_by_its_key(load, key):
     case = {"geometry": {"kind": "plate"}, "load": load, "life": {"nominal": {"curve": "FAT71"}}}
     with pytest.raises(fepipe.InputError, match=key):
         fepipe.run(case)
+
+
+def test_a_drawing_number_is_no_absurd_value():
+    case = fepipe.load_case({"geometry": {"kind": "plate"}, "report": {"drawing": "4E100 rev B"}})
+    assert case.report.drawing == "4E100 rev B"
