@@ -82,18 +82,18 @@ def _bar(label: str) -> Iterator[Callable[[int, int], None]]:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """A function of (done, total) that draws a bar, or off a terminal prints each tenth."""
+    """A function of (done, total) that draws a bar, or off a terminal prints each quarter."""
     if sys.stderr.isatty():
         with ExitStack() as stack:
             bar = cache(lambda: stack.enter_context(_bar(label)))  # quick work never draws one
             yield lambda done, total: bar()(done, total)
         return
-    tenths = 0
+    parts = 0
 
     def report(done: int, total: int) -> None:
-        nonlocal tenths
-        before, tenths = tenths, 10 * done // max(total, 1)  # a new stage counts from 0 again
-        if tenths > before:
+        nonlocal parts
+        before, parts = parts, 4 * done // max(total, 1)  # a new stage counts from 0 again
+        if parts > before:
             tell(f"{label}: {done} of {total}")
 
     yield report

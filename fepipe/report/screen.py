@@ -100,7 +100,8 @@ def screen_text(result: Result, page: Page) -> str:
         return "\n".join(whole)
     title = "; ".join(filter(None, (result.title or page.kind, page.subject)))
     lines = [*wrapped(title, most=1), *_answers(page.answers), *_details(page.details)]
-    lines += _warnings(result, page, min(_WARNING_LINES, _LINES - 4 - len(lines)))
+    # However many waivers there are, the costliest warning is shown.
+    lines += _warnings(result, page, min(_WARNING_LINES, max(_LINES - 4 - len(lines), 4)))
     lines += _worst_places(page, _LINES - 2 - len(lines))
     lines += ["", "--verbose gives the rest, with the steps and the assumptions."]
     return "\n".join(_clipped(line, WIDTH) for line in lines)
