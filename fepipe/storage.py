@@ -155,8 +155,24 @@ def _is_ours(path: Path, earlier: list[str]) -> bool:
         return _MADE_BY in path.read_bytes()
     if path.name not in earlier:
         return False
-    is_editable = path.suffix == ".toml" or path.name == "welds.csv"
+    if path.name == "welds.csv":
+        from fepipe.structures.welds.table import is_as_written
+
+        return is_as_written(path)
+    is_editable = path.suffix == ".toml"
     return not is_editable or path.stat().st_mtime < path.with_name(RESULT).stat().st_mtime + 2
+
+
+def _in_place(result: Result, folder: Path) -> list[str]:
+    """The files of a stored result that are in the folder already, and need not be written."""
+    return [
+        name
+        for name, make in result.attachments.items()
+        if isinstance(make, partial)
+        and make.func is _blocks
+        and make.args == ((folder / name).resolve(),)
+        and (folder / name).is_file()
+    ]
 
 
 def _was_read(path: Path, result: Result) -> bool:
@@ -225,10 +241,13 @@ def save(
     contents: dict[str, bytes | Iterable[bytes]] = {
         name: make() for name, make in result.attachments.items()
     }
-    contents |= _drawn_files(result, report, figures, units, contents)
-    saved = result.model_copy(update={"files": [RESULT, *contents]})
-    contents[RESULT] = (part.encode() for part in saved.json_parts())
+    contents |= (drawn := _drawn_files(result, report, figures, units, contents))
     earlier = _earlier_files(target)
+    kept = [name for name in _in_place(result, target) if name not in drawn]
+    own = [name for name in contents if name not in kept or _is_ours(target / name, earlier)]
+    saved = result.model_copy(update={"files": [RESULT, *own]})
+    contents = {name: content for name, content in contents.items() if name not in kept}
+    contents[RESULT] = (part.encode() for part in saved.json_parts())
     for path in (target / name for name in contents):
         if _was_read(path, result):
             raise InputError(f"{path}: is an input, and would be replaced; save elsewhere")
@@ -237,9 +256,7 @@ def save(
                 f"{path}: is not as an earlier run left it, and would be replaced; move it, or "
                 "save elsewhere"
             )
-    left = (
-        target / name for name in dict.fromkeys([*earlier, REPORT, EXPLORE]) if name not in contents
-    )
+    left = sorted(target / name for name in {*earlier, REPORT, EXPLORE} - {*contents, *kept})
     stale = [p for p in left if p.is_file() and _is_ours(p, earlier) and not _was_read(p, result)]
     write_files({target / name: content for name, content in contents.items()}, stale)
     remove_leftovers(target, began)

@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+import stat
 import threading
 import uuid
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -59,6 +60,8 @@ def _blamed(path: Path) -> Iterator[None]:
 
 def _discard(path: Path) -> None:
     with suppress(OSError):
+        if os.name == "nt":  # which removes no copy of a read-only file
+            path.chmod(stat.S_IWRITE)
         path.unlink()
 
 

@@ -49,6 +49,13 @@ def test_a_file_that_is_held_open_leaves_the_folder_as_it_was(held, folder, firs
     assert contents(folder) == first
 
 
+def test_a_new_report_does_not_touch_the_files_of_its_result(folder):
+    """So it can be made while ParaView holds one of them open."""
+    before = (folder / "stress.vtu").stat().st_ino
+    assert "stress.vtu" in fepipe.save(fepipe.load_result(folder), folder, report=False).files
+    assert (folder / "stress.vtu").stat().st_ino == before
+
+
 def test_a_study_leaves_nothing_of_an_earlier_run(folder):
     (folder / "notes.txt").write_text("mine")
     study = fepipe.study(GIVEN | {"study": {"sweep": {"load.stress_range": [80, 90]}}}, jobs=1)

@@ -103,16 +103,20 @@ def welds_csv(result: WeldsResult) -> bytes:
     )
 
 
-def refuse_to_replace_edits(folder: Path) -> None:
-    """Refuse a folder whose welds.csv is not the one that its result.json would write."""
-    path = folder / "welds.csv"
-    if not path.is_file():
-        return
+def is_as_written(path: Path) -> bool:
+    """Whether a welds.csv is the one that the result.json beside it would write."""
     with suppress(OSError, ValueError):
-        stored = WeldsResult.model_validate_json((folder / "result.json").read_bytes())
-        if welds_csv(stored) == path.read_bytes():
-            return
-    raise InputError(f"{path}: has been edited, and would be lost: rename it, or write elsewhere")
+        stored = WeldsResult.model_validate_json(path.with_name("result.json").read_bytes())
+        return welds_csv(stored) == path.read_bytes()
+    return False
+
+
+def refuse_to_replace_edits(folder: Path) -> None:
+    """Refuse a folder whose welds.csv has been edited, before the welds are sought."""
+    if (path := folder / "welds.csv").is_file() and not is_as_written(path):
+        raise InputError(
+            f"{path}: has been edited, and would be lost: rename it, or write elsewhere"
+        )
 
 
 def _tangents(line: FloatArray) -> FloatArray:

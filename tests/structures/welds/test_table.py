@@ -143,6 +143,17 @@ def test_an_edited_table_is_not_overwritten(saved, cli, tmp_path):
     assert path.read_bytes() == edited
 
 
+def test_an_edited_table_outlasts_a_new_report_and_another_run(saved, tmp_path):
+    fepipe.save(saved[0], tmp_path, report=False)
+    path = tmp_path / "welds.csv"
+    path.write_bytes(edited := path.read_bytes().replace(b"W1.1", b"mine"))
+    assert fepipe.save(fepipe.load_result(tmp_path), tmp_path, report=False).files == [
+        "result.json"
+    ]
+    fepipe.save(fepipe.run({"geometry": {"kind": "plate"}}), tmp_path, report=False)
+    assert path.read_bytes() == edited
+
+
 VECTORS = st.lists(st.tuples(*[st.floats(-1e6, 1e6)] * 3), min_size=1, max_size=6)
 
 
