@@ -1,12 +1,14 @@
 """Numbers and sentences as they are shown to people: converted first, and then rounded once."""
 
 import math
+import re
 from collections.abc import Callable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Self
 
 from fepipe.core.values import HOURS_A_YEAR, Side, Units
 
+GROUPED_NUMBER = re.compile(r"\b\d{1,3}(?: \d{3})+\b")
 NO_FAILURE = "no failure"
 K_UNIT = "N/mm^1.5"
 """The unit of a stress intensity factor."""

@@ -16,7 +16,7 @@ from fepipe.report.formatting import figure
 from fepipe.report.inputs import input_rows
 from fepipe.report.page import Page, Plot
 from fepipe.report.sheet import first_sheet, later_chapters
-from fepipe.report.typesetting import cell, fitted, prose
+from fepipe.report.typesetting import cell, fitted, grouped, prose
 from fepipe.report.units import converted
 
 
@@ -60,7 +60,7 @@ def _template() -> Template:
         lstrip_blocks=True,
     )
     environment.filters |= {"figure": figure, "inline": _inline, "converted": converted}
-    environment.filters |= {"prose": prose, "cell": cell, "fitted": fitted}
+    environment.filters |= {"prose": prose, "grouped": grouped, "cell": cell, "fitted": fitted}
     return environment.get_template("report.html")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fepipe.core.results import Result
-from fepipe.report.formatting import quantity
+from fepipe.report.formatting import GROUPED_NUMBER, quantity
 from fepipe.report.page import Answer, Page
 from fepipe.report.text import aligned, summary_text
 from fepipe.report.units import converted
@@ -14,6 +14,7 @@ WIDTH = 120
 _LINES = 24
 """Of 30, which leaves room for progress and for the files that were written."""
 _WIDEST_CELL = 48
+_UNBROKEN = "\N{FIGURE SPACE}"
 _ANSWER_LINES, _WARNING_LINES, _ROWS = 14, 8, 5
 
 
@@ -21,7 +22,7 @@ def wrapped(text: str, first: str = "", most: int | None = None) -> list[str]:
     """Lines that hang under the end of `first`, and end in an ellipsis if there are too many."""
     indent = " " * len(first)
     lines = textwrap.wrap(
-        text,
+        GROUPED_NUMBER.sub(lambda number: number[0].replace(" ", _UNBROKEN), text),
         WIDTH,
         initial_indent=first,
         subsequent_indent=indent,
@@ -29,7 +30,7 @@ def wrapped(text: str, first: str = "", most: int | None = None) -> list[str]:
         placeholder=" …",
         break_on_hyphens=False,
     )
-    return lines or [first.rstrip()]
+    return [line.replace(_UNBROKEN, " ") for line in lines] or [first.rstrip()]
 
 
 def _clipped(text: str, width: int) -> str:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from markupsafe import Markup, escape
 
+from fepipe.report.formatting import GROUPED_NUMBER
 from fepipe.report.page import PageTable
 
 _CODE = re.compile(r"`([^`\n]+)`")
@@ -22,6 +23,11 @@ _PADDING = 1.5
 def prose(text: str) -> Markup:
     """The text, with what it has between backticks set as code."""
     return Markup(_CODE.sub(r"<code>\1</code>", str(escape(text))))
+
+
+def grouped(text: str) -> Markup:
+    """The text, in which a number stays on one line with all its groups of digits."""
+    return Markup(GROUPED_NUMBER.sub(r'<span class="whole">\g<0></span>', str(escape(text))))
 
 
 def _whole(found: re.Match[str]) -> str:
