@@ -42,7 +42,9 @@ def verdict_answers(result: RunResult, verdict: Verdict) -> list[Answer]:
     if verdict.design_life is not None:
         note = f"Utilisation {utilisation_text(verdict.utilisation)}. {_governing(verdict)}."
         if missed := [c.name for c in verdict.checks if c.passes is False and not c.method]:
-            note = f"It fails the check of {' and '.join(missed)}. {note}"
+            failed = f"fails the check of {' and '.join(missed)}."
+            lasts = not any(c.passes is False and c.method for c in verdict.checks)
+            note = f"It {failed} {note}" if lasts else f"{note} It also {failed}"
     if verdict.status == "incomplete":
         note = f"Make each unchecked check, or give your reason under [waive]. So far: {note}"
     open_checks = [each for each in verdict.checks if each.state in ("unchecked", "waived")]

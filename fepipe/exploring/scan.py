@@ -9,7 +9,7 @@ import numpy as np
 from fepipe.arrays import FloatArray
 from fepipe.exploring.surfaces import grid_surface
 from fepipe.exploring.view import Chart, Column, Curve, Place, Shown, Surface, Value, View, numbered
-from fepipe.report.formatting import amount, figure, joined, sentence
+from fepipe.report.formatting import amount, joined, sentence
 from fepipe.scans.result import ProfileResult, ScanSection, Toe, notch_name, severity
 
 _MOST_ROWS, _ACROSS = 400, 121
@@ -96,7 +96,8 @@ def _stretches(scan: ProfileResult, notches: Sequence[_Notch]) -> dict[int, list
     """What the imperfections and the repairs say of each notch that lies in them."""
     texts = []
     for flaw in scan.imperfections:
-        size = figure(flaw.size, "°") if flaw.kind == "toe angle" else amount(flaw.size, "mm")
+        is_angle = flaw.kind == "toe angle"
+        size = f"{flaw.size:.1f}°" if is_angle else amount(round(flaw.size, 2), "mm", figures=3)
         level = "meets no level" if flaw.level == "none" else f"meets level {flaw.level}"
         doubt = f", but could be {' or '.join(flaw.could_be)}" * bool(flaw.could_be)
         texts.append(joined("", f"{sentence(flaw.kind)}, at worst ", size, f": {level}{doubt}."))
