@@ -1,7 +1,7 @@
 """Reading a case."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from os import PathLike
 from pathlib import Path
@@ -70,28 +70,39 @@ def load_case(source: CaseSource) -> Case:
     with naming(source):
         tables = with_specimen(values, folder)
         case = checked(Case, tables, folder)
-        _refuse_absurd(tables)
+        for key, number, as_zero in _absurd_numbers(tables):
+            if abs(number) > 1 or not _is_a_case(as_zero, folder):
+                size = "large" if abs(number) > 1 else "close to zero"
+                raise InputError(f"{number!s:.24} is too {size} to be meant", key=key.lstrip("."))
     return case
 
 
-def _refuse_absurd(value: Any, key: str = "") -> None:
-    """Refuse a number that no unit explains, before its powers overflow."""
+def _is_a_case(tables: Mapping[str, Any], folder: Path) -> bool:
+    try:
+        checked(Case, tables, folder)
+    except InputError:
+        return False
+    return True
+
+
+def _absurd_numbers(value: Any) -> Iterator[tuple[str, float, Any]]:
+    """Each number whose powers would overflow: its key, itself, and `value` with zero for it."""
     if isinstance(value, Mapping):
-        for name, inner in value.items():
-            if name not in _OF_ANY_SIZE:
-                _refuse_absurd(inner, f"{key}.{name}".lstrip("."))
+        for name in (name for name in value if name not in _OF_ANY_SIZE):
+            for key, number, inner in _absurd_numbers(value[name]):
+                yield f".{name}{key}", number, {**value, name: inner}
     elif isinstance(value, list) and value and isinstance(value[0], Mapping):
-        for number, inner in enumerate(value, start=1):
-            _refuse_absurd(inner, f"{key}[{number}]")
+        for place, table in enumerate(value):
+            for key, number, inner in _absurd_numbers(table):
+                yield f"[{place + 1}]{key}", number, [*value[:place], inner, *value[place + 1 :]]
     elif isinstance(value, list):
         # Beside ordinary numbers a tiny one is noise, and a huge one may mark a gap.
         sizes = (abs(each) for each in value if isinstance(each, int | float))
-        _refuse_absurd(min(max(sizes, default=0), 1), key)
-    elif isinstance(value, str) and (number_part := _WITH_EXPONENT.match(value)):
-        _refuse_absurd(float(number_part[1]), key)
+        yield from _absurd_numbers(min(max(sizes, default=0), 1))
+    elif isinstance(value, str) and (written := _WITH_EXPONENT.match(value)):
+        yield from _absurd_numbers(float(written[1]))
     elif isinstance(value, int | float) and value and not 1 / _ABSURD <= abs(value) <= _ABSURD:
-        size = "large" if abs(value) > 1 else "close to zero"
-        raise InputError(f"{value!s:.24} is too {size} to be meant", key=key)
+        yield "", value, 0.0
 
 
 def case_values(source: CaseSource) -> tuple[Mapping[str, Any], Path]:
