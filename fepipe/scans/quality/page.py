@@ -57,7 +57,7 @@ def quality_answers(
     if repairs:
         note = ""
         if utilisation is not None:
-            note = f"The utilisation that is left is {utilisation_text(utilisation)}."
+            note = f"Once they are repaired, the utilisation is {utilisation_text(utilisation)}."
         elif any(each.utilisation for each in repairs):
             note = "They take in the whole seam, so a repair to the same shape would not help."
         answers.append(Answer("To repair", counted(len(repairs), "place"), note=note))
