@@ -85,7 +85,7 @@ _RIGHT_ANGLE_IN_RADIANS = 1.571
 _UNUSED = Unused(
     "It is only carried into the output: if it is a size of the bead, name it by its option",
     Rank.DOUBTFUL,
-    harmless=r"^k ?[tf]|scf|^[xyz]$|station|distance|cycles|life",
+    harmless=r"^k ?[tf]|scf|hot.?spot|^[xyz]$|station|distance|cycles|life",
     has_groups=False,
 )
 

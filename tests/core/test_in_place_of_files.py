@@ -218,7 +218,7 @@ def test_cycles_have_the_columns_of_their_file_which_also_keeps_the_unit():
     history = [0, 100, 20, 200, 0]
     assert_has_columns(fepipe.rainflow(history), "cycles.csv")
     counted = fepipe.rainflow(pd.Series(history, name="stress [ksi]"))
-    assert list(counted.to_dataframe()) == ["range", "mean", "count"]
+    assert list(counted.to_dataframe()) == ["range", "mean", "count", "unit"]
     assert list(counted.to_dataframe("cycles.csv")) == ["range [ksi]", "mean [ksi]", "count"]
 
 

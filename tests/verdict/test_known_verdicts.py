@@ -60,8 +60,10 @@ def write_shell(folder, name, steps):
     (folder / f"{name}.pvd").write_text(text)
 
 
-def dented(points, depth, x, width, y=0.0):
-    reach = np.hypot(points[:, 0] - x, points[:, 1] - y if points.shape[1] == 3 else 0)
+def dented(points, depth, x, width, length=0.0):
+    """A hollow that keeps its depth for `length` along the seam."""
+    beyond = np.maximum(np.abs(points[:, 1]) - length / 2, 0) if points.shape[1] == 3 else 0
+    reach = np.hypot(points[:, 0] - x, beyond)
     points[:, -1] -= depth * np.exp(-((reach / width) ** 2))
     return points
 
@@ -73,7 +75,7 @@ def write_scans(folder):
     )
     scans = {
         "sound": weldscan.sweep(bead, line, lines=4, pitch=1),
-        "crater": dented(weldscan.sweep(bead, line, lines=17, pitch=1), 3.6, 0, 3.2),
+        "crater": dented(weldscan.sweep(bead, line, lines=17, pitch=1), 3.6, 0, 3.2, length=6),
         "gouge": dented(line.scan(bead.contour()), 0.8, bead.contour().real.mean() + 12.3, 0.8),
         "concave": line.scan(bead.contour()),
         "concave_root": dented(plate, 0.8, 0, 1.3),
