@@ -24,6 +24,8 @@ Pilots: TypeAlias = dict[float, LevelledSection]
 """A few levelled sections, by their position along the seam."""
 
 _NEARLY_LEVEL = math.radians(15)
+_A_CAP = 1.0
+"""With no axis for heights, what stands so many mm off much of a face is a weld, not a groove."""
 _FLAT_KINK = 4.0
 """Degrees. Plates that are bent by more are a flush weld only if the case says so."""
 
@@ -76,7 +78,7 @@ def flush_pilots(cuts: ScanCuts, thickness: float, flip: bool | None) -> Pilots:
 
 def flat_pilots(cuts: ScanCuts, thickness: float, flip: bool | None) -> Pilots | None:
     """Return the pilots of a face that has no bead, and over much of its length no weld at all."""
-    bare = 0
+    bare = welded = 0
     for cut in cuts.pilots:
         try:
             section = level_section(cut.points, thickness, flip if cuts.has_up else None, False)
@@ -89,7 +91,9 @@ def flat_pilots(cuts: ScanCuts, thickness: float, flip: bool | None) -> Pilots |
             layout, is_hollow = section.layout, section.flipped != bool(flip) or not cuts.has_up
             if layout.kind == "fillet" or (layout.height > PROUDEST and not is_hollow):
                 return None
-    return flush_pilots(cuts, thickness, flip) if 3 * bare >= len(cuts.pilots) else None
+            welded += not cuts.has_up and layout.height > _A_CAP
+    is_flat = 3 * welded < len(cuts.pilots) <= 3 * bare
+    return flush_pilots(cuts, thickness, flip) if is_flat else None
 
 
 @dataclass(frozen=True, eq=False)

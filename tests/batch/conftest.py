@@ -21,7 +21,7 @@ class Cluster:
 
     def documented(self, start):
         """The manual's command that starts so, on a port that is free here."""
-        page = (self.root / "docs" / "recipes" / "many-cores.md").read_text(encoding="utf-8")
+        page = (self.root / "docs" / "recipes" / "many-cases.md").read_text(encoding="utf-8")
         (line,) = [line for line in page.splitlines() if line.startswith(start) and "8786" in line]
         return line.replace("8786", self.address.rpartition(":")[2] or "0").split()
 

@@ -164,10 +164,10 @@ def _note_basis(wanted: Requirement, faces: Sequence[FaceGauges], notes: Notes) 
         notes.assume("A bead on the back is graded as a second cap.")
     if settings.throat is not None and is_butt:
         text = "quality.throat is not used, as the scan is of a butt weld."
-        notes.warn(text, "unused-quality.throat", Rank.DOUBTFUL)
+        notes.warn(text, "unused-quality-throat", Rank.DOUBTFUL)
     if settings.girth and not is_butt:
         text = "quality.girth is not used, as the scan is of a fillet weld."
-        notes.warn(text, "unused-quality.girth", Rank.DOUBTFUL)
+        notes.warn(text, "unused-quality-girth", Rank.DOUBTFUL)
 
 
 def _judged(

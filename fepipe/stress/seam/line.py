@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
-from scipy.spatial import distance_matrix
+from scipy.spatial.distance import cdist
 
 from fepipe.arrays import BoolArray, FloatArray, IntArray
 from fepipe.errors import InputError
@@ -49,7 +49,7 @@ def ordered_along_line(points: FloatArray) -> FloatArray:
         raise InputError(
             f"a seam needs 2 to {_MOST_UNORDERED:,} nodes, and this has {len(points):,}"
         )
-    tree = minimum_spanning_tree(distance_matrix(points, points))
+    tree = minimum_spanning_tree(cdist(points, points))
     links = np.bincount(np.concatenate(tree.nonzero()))
     if links.max() > 2:
         raise InputError(
