@@ -151,7 +151,7 @@ def undercut_along_seam(axes: Axes, scan: ProfileResult) -> None:
     for level, limit in worst[0].limits.items() if worst else ():
         if limit is not None:
             levels.setdefault(round(limit, 6), []).append(level)
-    top = 1.15 * max(deepest, min((each for each in levels if each >= deepest), default=0.1))
+    top = 1.15 * max(deepest, min((each for each in levels if each >= deepest), default=0) or 0.1)
     for (limit, names), style in zip(levels.items(), ("--", "-.", ":"), strict=False):
         if limit < top:
             axes.axhline(
