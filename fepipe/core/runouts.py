@@ -227,8 +227,9 @@ def _strikes_out(cell: str, answer: bool | None) -> bool:
     """Whether a cell marks an invalid test. `answer` is the yes or no that does in its column."""
     if answer is not None and says_yes(cell) is not None:
         return says_yes(cell) == answer
-    rest, marks = INVALID.subn("", words_of(cell))
-    return bool(marks) and not denies(rest)
+    # A "no" in the reason after the mark, as in "invalid: no load signal", does not deny it.
+    before, *after = INVALID.split(words_of(cell), maxsplit=1)
+    return bool(after) and not denies(before) and not after[0].endswith(" no")
 
 
 def stopped_tests(cycles: FloatArray, notes: Notes) -> BoolArray:

@@ -82,7 +82,9 @@ ENDS_OF_TESTS = (
     r"|duration|hours|cycles|reversals|^2?nf?$|machine|^lab"
 )
 """In headings on how a test ran and ended, which change no fit. Run-outs have their own checks."""
-INVALID = re.compile(r"\b(?:invalid|not valid|^voide?d?$|discard|exclud|rejected|ungultig)")
+INVALID = re.compile(
+    r"\b(?:invalid|not valid|^voide?d?$|discard|exclud|rejected|ungultig|^omit|outlier)"
+)
 """In the words of a cell that strikes out its row."""
 
 _BREAKS = (

@@ -33,6 +33,9 @@ def test_each_series_has_its_own_fit_whatever_its_letter_case():
     ("heading", "sound", "struck"),
     [
         ("Remark", "not invalid", "invalid - broke in the grip"),
+        ("Remark", "not an outlier", "Outlier"),
+        ("Remark", "grinding omitted", "omit"),
+        ("Remark", "excluded: no", "invalid: no load signal"),
         ("Valid", "yes", "no"),
         ("Exclude", "", "x"),
         ("Status", "failed", "Discarded"),
