@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
@@ -356,9 +357,11 @@ def read_tests(file: TableFile, options: Options, notes: Notes) -> SnTestData:
         data = _with_endless_ratios(data)
     notes.add(*data.assumptions)
     others = [header for header in file.headers if str(header.index) in data.texts]
-    data, others = without_invalid(data, others, notes)
+    whole, (data, others) = data, without_invalid(data, others, notes)
     of_series = series_columns(file, data, others, options)
-    names, others = series_names(data, of_series), [h for h in others if h not in of_series]
+    # A series may be named in its first row alone, and that test be invalid.
+    names = list(compress(series_names(whole, of_series), np.isin(whole.rows, data.rows)))
+    others = [header for header in others if header not in of_series]
     runouts, of_runouts = _runouts(file, data, others, options, notes)
     levels, name = _levels(data, found.level, quantity, options, notes)
     cycles = data["cycles"]

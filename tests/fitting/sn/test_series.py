@@ -47,6 +47,16 @@ def test_an_invalid_test_is_left_out_and_named(heading, sound, struck):
     assert ["row 11" in text for text in fit.warnings] == [True]
 
 
+def test_a_series_keeps_the_name_that_stands_beside_an_invalid_test():
+    names = ["as-welded", *[""] * 9, "HFMI", *[""] * 10]
+    remarks = [*[""] * 10, "invalid", *[""] * 10]
+    ranges = [200, *(1.5 * r for r in RANGES)]
+    table = with_rows(ranges, [90000, *LIVES], Series=names, Remark=remarks)
+    plain, treated = fepipe.fit_sn(table).series
+    assert (plain.slope, treated.slope) == pytest.approx((SLOPE, SLOPE))
+    assert treated.strength_2e6 == pytest.approx(1.5 * plain.strength_2e6)
+
+
 def test_tests_stopped_just_past_a_round_life_ran_out():
     assert fepipe.fit_sn(with_rows([70, 75], [5000012, 5000147])).runouts == 2
     assert fepipe.fit_sn(with_rows([70, 75], [5040000, 5090000])).runouts == 0
