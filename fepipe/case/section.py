@@ -269,7 +269,7 @@ def sectioned_joint(
             "section-without-a-life",
             Rank.MINOR,
         )
-    is_whole = bool(((fits & parts.is_exact) | np.isin(parts.kinds, _ON_NO_FACE)).all())
+    is_whole = bool(((fits & parts.is_exact) | parts.is_type_b).all())
     is_whole &= dict(geometry).get("assess") != "effective"  # whose shear it does not take
     if isinstance(geometry.section, LoadCarryingGeometry) and not joint.screening:
         joint, own = _with_throat(joint, own, geometry.section)

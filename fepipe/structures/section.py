@@ -44,6 +44,8 @@ class ToeParts:
     thicknesses: FloatArray
     kinds: np.ndarray[tuple[int], np.dtype[np.str_]]
     """Such as "butt" or "edge". Empty where the toe was given by hand, on a plate's face."""
+    is_type_b: BoolArray
+    """Whether its rule is for a plate's edge, so that it has a hot-spot check of its own."""
     is_exact: BoolArray
     """False where the parts are from surface stresses, or the whole is taken as membrane."""
     end_widths: FloatArray
@@ -142,6 +144,7 @@ def _of_one_seam(sources: list[StressSource], field: ResultField) -> ToeParts:
         positions[toes],
         np.full(len(toes), settings.thickness),
         np.full(len(toes), "edge" * RULES[settings.rule].on_edge),
+        np.full(len(toes), RULES[settings.rule].on_edge),
         np.full(len(toes), is_exact),
         _ends_of_seam(survey, sources[0])[toes],
     )
@@ -179,6 +182,7 @@ def _of_all_welds(checks: ModelChecks) -> ToeParts:
         points.positions,
         sizes,
         np.array([row.toe.kind for row in rows])[toes],
+        stresses.on_edge[toes],
         is_exact & (reader.model != "shell" or len(reader.source.arrays) > 1),
         widths,
     )
