@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from fepipe.core.results import Notes
 from fepipe.fatigue.cycles import Totals, totals
-from fepipe.loads.signals import LoadSource
+from fepipe.loads.signals import LoadSource, Mix
 from fepipe.notes import Rank
 
 if TYPE_CHECKING:
@@ -57,6 +57,11 @@ def note_counting(
             )
 
 
+def _shear_peak(source: LoadSource) -> float:
+    shear = source.shear
+    return abs(shear.signal.extremes(Mix(shear.factor)).peak) if shear else 0.0
+
+
 def note_size(
     source: LoadSource, notes: Notes, stress: str = "nominal", keys: str = "its unit (load.unit)"
 ) -> None:
@@ -79,7 +84,7 @@ def note_size(
             "impossible-stress",
             Rank.UNCHECKED,
         )
-    elif source.file and abs(peak) < _LEAST_PEAK:
+    elif source.file and (abs(peak) or _shear_peak(source)) < _LEAST_PEAK:
         notes.warn(
             f"{said} MPa, which is not plausible: check {check}.", "tiny-stress", Rank.UNCHECKED
         )
