@@ -64,6 +64,12 @@ def flush_pilots(cuts: ScanCuts, thickness: float, flip: bool | None) -> Pilots:
     """Return the pilots of a flush face. With no axis for heights, what stands out is a hollow."""
     if flip is not None or cuts.has_up:
         return _levelled(cuts, lambda points: flush_section(points, thickness, bool(flip)))
+    ways = hollow_depths(cuts, thickness)
+    return flush_pilots(cuts, thickness, ways[1] > ways[0])
+
+
+def hollow_depths(cuts: ScanCuts, thickness: float) -> list[float]:
+    """Return the depth of a flush face's deepest hollow: as it is given, and turned over."""
     ways = []
     for flipped in (False, True):
         depth = 0.0
@@ -73,7 +79,7 @@ def flush_pilots(cuts: ScanCuts, thickness: float, flip: bool | None) -> Pilots:
                 heights = running_median(heights_over(section.layout, section.points), 5)
                 depth = max(depth, -float(heights.min()))
         ways.append(depth)
-    return flush_pilots(cuts, thickness, ways[1] > ways[0])
+    return ways
 
 
 def flat_pilots(cuts: ScanCuts, thickness: float, flip: bool | None) -> Pilots | None:

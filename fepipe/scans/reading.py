@@ -35,6 +35,7 @@ from fepipe.scans.forms import (
     TeeCuts,
     flat_pilots,
     flush_pilots,
+    hollow_depths,
     junctions_of,
     lap_pilots,
     tee_cuts,
@@ -311,7 +312,7 @@ def _without(face: ScannedFace, met: Sequence[Unassessed]) -> ScannedFace:
 
 
 def _unassessed(
-    face: ScannedFace, side: MetalSide, is_settled: bool, name: str
+    face: ScannedFace, side: MetalSide, is_settled: bool, name: str, thickness: float
 ) -> Iterator[Unassessed]:
     """Yield the doubts that hold along the whole of a face."""
     start, end = (face.cuts.sections[end].position for end in (0, -1))
@@ -325,6 +326,10 @@ def _unassessed(
                 f"The lap in {name} may be upside down, with its toe at the top: {side.choice}."
             )
             yield Unassessed(kind="metal side", face=side.face, start=start, end=end, reason=reason)
+    is_guessed = face.form == "flush" and not (is_settled or face.cuts.has_up)
+    if is_guessed and min(hollow_depths(face.cuts, thickness)) > PROUDEST / 2:
+        reason = f"The flush face in {name} has hollows whichever way up it is: {side.choice}."
+        yield Unassessed(kind="metal side", face=side.face, start=start, end=end, reason=reason)
     if is_settled or face.weld == "fillet" or face.form:
         return
     if face.flipped if face.cuts.has_up else not any(each.is_bead_shaped for each in pilots):
@@ -359,7 +364,7 @@ def read_face(
             [(each.cuts.sections, each.pilot) for each in face.parts], side.face
         ):
             face = _without(face, met)
-    parts += [*met, *_unassessed(face, side, is_settled, path.name)]
+    parts += [*met, *_unassessed(face, side, is_settled, path.name, geometry.thickness)]
     if face.form == "flush" and not (front or geometry.flush):
         parts.append(unseen_weld(cuts, path.name))
     note_file(scan, path.name, notes)

@@ -188,3 +188,10 @@ def test_a_junction_is_named_and_spoils_nothing_else(branch, ends):
 def test_an_imperfection_is_no_junction(seam):
     result = profile(cloud(lambda y: seam(y).contour(y), 45, 3, COARSE.scan), solve=False)
     assert "junction" not in {part.kind for part in result.unassessed}
+
+
+def test_a_flush_face_that_may_be_either_way_up_is_not_settled_by_a_guess():
+    flaws = Flaw(3, 5, 0.4, 1, 1), Flaw(-6, 2, -0.6, 0.5, 1)
+    points = TURN.apply(cloud(lambda y: flat(*flaws, y=y), 10, 1))
+    result = profile(points, flush=True, solve=False)
+    assert "metal side" in [part.kind for part in result.unassessed]

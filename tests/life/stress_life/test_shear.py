@@ -198,3 +198,10 @@ def test_without_a_shear_curve_the_class_is_that_of_a_fillet_weld(curve, lower):
     result, stated = run({"curve": curve}, BOTH), run({"curve": curve, "shear_curve": lower}, BOTH)
     assert result.life.nominal.cycles == stated.life.nominal.cycles
     assert "the class of a fillet weld" in " ".join(result.assumptions)
+
+
+def test_a_spectrum_of_shear_alone_can_pass():
+    """60 MPa on a class of 80 MPa at 2e6 cycles."""
+    blocks = {"range": [0], "shear range": [60], "count": [1]}
+    verdict = run(EN, {"spectrum": blocks, "design_blocks": 1e6}).verdict
+    assert verdict.status == "passes"
