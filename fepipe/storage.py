@@ -163,6 +163,13 @@ def _is_ours(path: Path, earlier: list[str]) -> bool:
     return not is_editable or path.stat().st_mtime < path.with_name(RESULT).stat().st_mtime + 2
 
 
+def _is_same_fit(path: Path, content: object) -> bool:
+    """Whether the file has the heading of the fit that is to replace it, as an example's has."""
+    if not (path.suffix == ".toml" and path.is_file() and isinstance(content, bytes)):
+        return False
+    return content.startswith(b"#") and path.read_bytes().startswith(content.splitlines()[0])
+
+
 def _in_place(result: Result, folder: Path) -> list[str]:
     """The files of a stored result that are in the folder already, and need not be written."""
     return [
@@ -251,7 +258,8 @@ def save(
     for path in (target / name for name in contents):
         if _was_read(path, result):
             raise InputError(f"{path}: is an input, and would be replaced; save elsewhere")
-        if path.is_file() and not _is_ours(path, earlier):
+        is_refit = path.name not in earlier and _is_same_fit(path, contents[path.name])
+        if path.is_file() and not (is_refit or _is_ours(path, earlier)):
             raise InputError(
                 f"{path}: is not as an earlier run left it, and would be replaced; move it, or "
                 "save elsewhere"

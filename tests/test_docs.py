@@ -1,7 +1,6 @@
 """The manual is current, and holds together."""
 
 import re
-import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -19,10 +18,13 @@ def links(page):
 
 def test_the_reference_is_current():
     """If not, run python docs/make_reference.py."""
-    made = runpy.run_path(str(ROOT / "docs/make_reference.py"))["pages"]()
-    assert [
-        path.name for path, text in made.items() if path.read_text(encoding="utf-8") != text
-    ] == []
+    # In a process of its own, as Python keeps the order in which a union was first written.
+    script = (
+        "import runpy; made = runpy.run_path('docs/make_reference.py')['pages']()\n"
+        "print([p.name for p, text in made.items() if p.read_text(encoding='utf-8') != text])"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
+    assert printed.strip() == "[]"
 
 
 def test_every_link_leads_somewhere():

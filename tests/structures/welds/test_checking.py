@@ -59,6 +59,7 @@ def checks(result):
 
 def table_of(file, edit):
     """The model's welds.csv, with the rows that `edit` returns."""
+    (file.parent / "found/welds.csv").unlink(missing_ok=True)  # an edited one is never replaced
     fepipe.save(fepipe.welds(file), file.parent / "found", report=False)
     with (path := file.parent / "found/welds.csv").open(encoding="utf-8-sig") as stream:
         rows = list(csv.DictReader(stream))
