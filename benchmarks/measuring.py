@@ -1,5 +1,6 @@
 """The cost of a whole command, from start-up to exit, on one thread."""
 
+import json
 import os
 import subprocess
 import sys
@@ -39,3 +40,9 @@ def program(*words):
     if done.returncode:
         sys.exit(done.stderr)
     return Cost(*map(float, done.stderr.split()[-2:]), done.stdout)
+
+
+def own_job(script: str, *words: object) -> dict[str, float]:
+    """What a script prints as JSON for its `--job`, in a fresh process."""
+    line = [sys.executable, script, "--job", *map(str, words)]
+    return json.loads(subprocess.run(line, check=True, stdout=subprocess.PIPE).stdout)

@@ -7,13 +7,12 @@ VTU of a 1000 × 100 × 10 node plate, and the seam runs its whole length.
 import argparse
 import json
 import resource
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+from measuring import own_job
 
 TOES = 1000
 
@@ -63,11 +62,6 @@ def measure(job: str, path: Path, length: int, slant: float) -> dict[str, float]
     return {"seconds": time.process_time() - start, "peak": peak, "value": value}
 
 
-def in_process(*words: object) -> dict[str, float]:
-    command = [sys.executable, __file__, "--job", *map(str, words)]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a tenth of the nodes")
@@ -84,8 +78,10 @@ def main() -> None:
     for name, slant in (("along an axis", 0.0), ("at a slant", 0.6)):
         with tempfile.TemporaryDirectory() as folder:
             model = (Path(folder, "plate.vtu"), length, slant)
-            arrays = in_process("write", *model)["bytes"]
-            peer, read, whole = (in_process(job, *model) for job in ("meshio", "read", "seam"))
+            arrays = own_job(__file__, "write", *model)["bytes"]
+            peer, read, whole = (
+                own_job(__file__, job, *model) for job in ("meshio", "read", "seam")
+            )
         added = whole["seconds"] - read["seconds"]
         print(
             f"{TOES} toe points {name} on {1000 * length:,} nodes: {whole['value']:.2f} MPa (130)"

@@ -7,13 +7,12 @@ VTU of a plate in tension, in bricks of 2.5 mm, with ribs that each have two fil
 import argparse
 import json
 import resource
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
+from measuring import own_job
 
 GRID, LAYERS = 2.5, 35
 PITCH, PLATE, RIB, LEG, HEIGHT = 40, 4, (18, 22), 3, 20
@@ -90,11 +89,6 @@ def measure(job: str, path: Path) -> dict[str, float]:
     return {"seconds": time.process_time() - start, "peak": peak, "welds": welds}
 
 
-def in_process(*words: object) -> dict[str, float]:
-    command = [sys.executable, __file__, "--job", *map(str, words)]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a tenth of the nodes")
@@ -110,8 +104,8 @@ def main() -> None:
     for ribs in (1, 10) if options.quick else (10, 100):
         with tempfile.TemporaryDirectory() as folder:
             model = (Path(folder, "panel.vtu"), ribs)
-            print(f"{2 * ribs} welds on {in_process('write', *model)['nodes']:,} nodes")
-            costs = {job: in_process(job, *model) for job in JOBS}
+            print(f"{2 * ribs} welds on {own_job(__file__, 'write', *model)['nodes']:,} nodes")
+            costs = {job: own_job(__file__, job, *model) for job in JOBS}
         for job, cost in costs.items():
             assert job == "reading" or cost["welds"] == 2 * ribs
             seconds = cost["seconds"]
